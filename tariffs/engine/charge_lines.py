@@ -1,0 +1,127 @@
+"""Turns the charges of each segment into lines: one for each price."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffs.engine.charges import Charge, Part
+from tariffs.engine.lines import Line, span, spread_by
+from tariffs.engine.money import ONE, ZERO, total_of
+from tariffs.engine.segments import Segment
+from tariffs.engine.text import Kr, Label, Message, say
+
+PER_YEAR = ("yearly", "quarterly")
+
+
+@dataclass(slots=True)
+class _Run:
+    """One price of one charge, over neighbouring segments."""
+
+    charge: Charge
+    part: Part
+    quantities: dict[Segment, Decimal]
+
+    def goes_on_in(self, segment: Segment, charge: Charge, part: Part) -> bool:
+        last = next(reversed(self.quantities))
+        return (
+            last.period.end == segment.period.start
+            and last.vat_percent == segment.vat_percent
+            and (self.charge.kind, self.charge.quantity) == (charge.kind, charge.quantity)
+            and self.charge.vat_free == charge.vat_free
+            and self.part.unit_price == part.unit_price
+            and (self.charge.table != "tiers" or self.part.step == part.step)
+            and (charge.kind == "usage" or self.part.quantity == part.quantity)
+        )
+
+
+def applicable(charges: Sequence[Charge], segment: Segment) -> list[Charge]:
+    """The charges that the customer pays in `segment`."""
+    # Replacements go first, so that a replaced charge never asks for a fact.
+    replacing = [charge for charge in charges if charge.replaces and charge.when.holds(segment)]
+    left_out = segment.situation.exempt.union(*(charge.replaces for charge in replacing))
+    return [c for c in charges if c.code not in left_out and c.when.holds(segment)]
+
+
+def charge_lines(charges: dict[Segment, list[Charge]]) -> list[Line]:
+    runs: dict[str, list[_Run]] = {}
+    for segment, in_force in charges.items():
+        for charge in in_force:
+            earlier = runs.setdefault(charge.code, [])
+            for part in _parts(charge, segment):
+                run = next((r for r in earlier if r.goes_on_in(segment, charge, part)), None)
+                if run is None:
+                    earlier.append(_Run(charge, part, {segment: part.quantity}))
+                else:
+                    run.quantities[segment] = part.quantity
+    return [_line(run) for same in runs.values() for run in same if _is_shown(run)]
+
+
+def _parts(charge: Charge, segment: Segment) -> Iterator[Part]:
+    if charge.kind != "usage":
+        yield from charge.parts(segment, segment.value(charge.quantity) if charge.quantity else ONE)
+        return
+    used = segment.used(charge.quantity, segment.period)
+    if not (charge.table == "tiers" or charge.free_quantity or charge.max_quantity is not None):
+        yield from charge.parts(segment, used)
+        return
+    # Thresholds look at the whole period's use; the segment takes its share of each tier.
+    whole = segment.value(charge.quantity)
+    for part in charge.parts(segment, whole, segment.climate.years(segment.facts.period)):
+        yield part._replace(quantity=part.quantity * used / whole if whole else ZERO)
+
+
+def _is_shown(run: _Run) -> bool:
+    """A charge on something optional that the customer does not have would only be noise."""
+    if any(run.quantities.values()):
+        return True
+    measure = next(iter(run.quantities)).measures[run.charge.quantity]
+    return measure.default is None and not run.charge.free_quantity
+
+
+def _line(run: _Run) -> Line:
+    charge, part = run.charge, run.part
+    first = next(iter(run.quantities))
+    period, unit, weights = span(run.quantities), charge.unit(first), run.quantities
+    quantity, years = part.quantity, ONE
+    why = [*charge.when.reasons(first), *part.reasons]
+    if charge.kind == "usage":
+        quantity = total_of(weights.values())
+        if first.is_calculated(charge.quantity, period):
+            why.append(say("The quantity is calculated from degree days."))
+    figures = {"quantity": quantity, "unit": unit, "price": Kr(part.unit_price)}
+    if charge.kind in PER_YEAR:
+        weights = {segment: segment.share for segment in weights}
+        years = first.climate.years(period)
+        why += _days_of_year(list(weights))
+        lead = say("{quantity} {unit} at {price} kr a year.", **figures)
+        if not charge.quantity:
+            lead = say("{price} kr a year.", **figures)
+    elif charge.quantity:
+        lead = say("{quantity} {unit} at {price} kr.", **figures)
+    else:
+        lead = say("{price} kr.", **figures)
+    return Line(
+        code=charge.code,
+        kind=charge.kind,
+        name=Label(charge.name, charge.name_en),
+        period=period,
+        quantity=quantity,
+        unit=unit,
+        unit_price=part.unit_price,
+        years=years,
+        vat_percent=ZERO if charge.vat_free else first.vat_percent,
+        explanation=[lead, *why],
+        spread=spread_by(weights),
+    )
+
+
+def _days_of_year(segments: list[Segment]) -> list[Message]:
+    days: Counter[tuple[int, int]] = Counter()
+    for segment in segments:
+        days[segment.year.start.year, segment.year.days] += segment.period.days
+    return [
+        say("Charged for {days} of the year's {year_days} days.", days=count, year_days=year_days)
+        for (_, year_days), count in days.items()
+        if len(days) > 1 or count != year_days
+    ]

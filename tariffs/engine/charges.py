@@ -1,0 +1,186 @@
+"""The charge: a quantity times a price, or times a table of prices."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
+from typing import Literal, NamedTuple
+
+from tariffs.engine import quantities as q
+from tariffs.engine.conditions import Rule
+from tariffs.engine.money import ONE, ZERO, rounded
+from tariffs.engine.segments import MissingFact, Segment
+from tariffs.engine.text import Kr, Label, Message, Refusal, say
+
+Kind = Literal["usage", "yearly", "quarterly", "connection", "fee"]
+Event = Literal["", "move", "reminder", "collection", "closing", "reopening", "payment_plan"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """A tier or band. It starts where the one before it ends; the last has no `up_to`."""
+
+    up_to: Decimal | None = None
+    exclusive: bool = False  # True when exactly `up_to` belongs to the next band.
+    price: Decimal | None = None
+    by_agreement: bool = False
+
+    def reaches(self, value: Decimal) -> bool:
+        return self.up_to is None or (value < self.up_to if self.exclusive else value <= self.up_to)
+
+
+class Part(NamedTuple):
+    """So much of a charge's quantity at one price."""
+
+    step: int
+    quantity: Decimal
+    unit_price: Decimal
+    reasons: list[Message]
+
+
+class PriceNotAgreed(Refusal):
+    def __init__(self, charge: "Charge", reasons: list[Message]) -> None:
+        super().__init__(
+            say(
+                "{name} ({code}) needs an agreed price. {reasons}",
+                name=Label(charge.name, charge.name_en),
+                code=charge.code,
+                reasons=reasons,
+            )
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Charge(Rule):
+    kind: Kind
+    quantity: str = ""  # Empty for a fixed amount.
+    free_quantity: Decimal | None = None
+    max_quantity: Decimal | None = None
+    block_size: Decimal | None = None  # Charge per started block of this size.
+    price: Decimal | None = None
+    by_agreement: bool = False
+    # tiers: each unit at its own tier's price. bands: all units at one band's price.
+    table: Literal["", "tiers", "bands"] = ""
+    band_by: str = ""  # Empty for the charge's own quantity.
+    steps: tuple[Step, ...] = ()
+    paid_over_years: int | None = None
+    vat_free: bool = False
+    replaces: tuple[str, ...] = ()
+    event: Event = ""
+
+    def unit(self, segment: Segment) -> Message | str:
+        if self.block_size or not self.quantity:
+            return q.PIECES
+        return segment.measures[self.quantity].unit
+
+    def parts(self, segment: Segment, quantity: Decimal, years: Decimal = ONE) -> Iterator[Part]:
+        """Price `quantity`. Thresholds are per year, so a period's use gives its `years`."""
+        quantity, reasons = self._counted(segment, quantity, years)
+        agreed = segment.situation.agreed_prices.get(self.code)
+        if agreed is not None:
+            yield Part(0, quantity, agreed, [*reasons, say("The price is agreed with you.")])
+        elif self.table == "tiers":
+            yield from self._tiers(segment, quantity, years, reasons)
+        elif self.table == "bands":
+            yield from self._bands(segment, quantity, reasons)
+        else:
+            yield self._part(segment, 0, self.price, quantity, reasons)
+
+    def _counted(
+        self, segment: Segment, quantity: Decimal, years: Decimal
+    ) -> tuple[Decimal, list[Message]]:
+        """The quantity that is paid for, and how it came about."""
+        if not self.quantity:
+            return quantity, []
+        measure = segment.measures[self.quantity]
+        given, unit = quantity, measure.unit
+        reasons = []
+        if self.max_quantity is not None and quantity > self.max_quantity * years:
+            quantity = self.max_quantity * years
+            reasons.append(say("At most {most} {unit} are charged.", most=quantity, unit=unit))
+        if self.free_quantity:
+            free = self.free_quantity * years
+            quantity = max(quantity - free, ZERO)
+            reasons.append(say("The first {free} {unit} are included.", free=free, unit=unit))
+        if self.block_size:
+            quantity = rounded(quantity / self.block_size, 9).to_integral_value(ROUND_CEILING)
+            reasons.append(
+                say("Charged per started {size} {unit}.", size=self.block_size, unit=unit)
+            )
+        if reasons or self.quantity == q.MEAN_ENERGY:
+            value = rounded(given, 3)
+            reasons.insert(
+                0, say("{name} is {value} {unit}.", name=measure.name, value=value, unit=unit)
+            )
+        return quantity, reasons
+
+    def _tiers(
+        self, segment: Segment, quantity: Decimal, years: Decimal, reasons: list[Message]
+    ) -> Iterator[Part]:
+        floor = ZERO
+        for index, step in enumerate(self.steps):
+            top = quantity if step.up_to is None else min(quantity, step.up_to * years)
+            why = list(reasons)
+            if index or top < quantity:
+                bounds, unit = self.bounds(index), self.unit(segment)
+                why.append(say("The part {bounds} {unit}.", bounds=bounds, unit=unit))
+            yield self._part(segment, index, step.price, top - floor, why)
+            if top == quantity:
+                return
+            floor = top
+
+    def _bands(self, segment: Segment, quantity: Decimal, reasons: list[Message]) -> Iterator[Part]:
+        code = self.band_by or self.quantity
+        measure = segment.measures[code]
+        if (self.quantity, code) == (q.METERS, q.METER_SIZE):
+            counts = [(size, Decimal(n)) for size, n in Counter(segment.meters()).items()]
+        else:
+            counts = [(segment.value(code), quantity)]
+        for value, count in counts:
+            if value is None:
+                raise MissingFact(code, measure.name)
+            if measure.source == "metered":
+                value /= segment.climate.years(segment.facts.period)
+            index = next(i for i, step in enumerate(self.steps) if step.reaches(value))
+            band = say(
+                "{name} is {value} {unit}, which is {bounds} {unit}.",
+                name=measure.name,
+                value=rounded(value, 3),
+                unit=measure.unit,
+                bounds=self.bounds(index),
+            )
+            if code == q.MONTH:
+                band = say("The price depends on the month.")
+            why = [*reasons, band] if len(self.steps) > 1 else reasons
+            yield self._part(segment, index, self.steps[index].price, count, why)
+
+    def bounds(self, index: int) -> Message:
+        """A step's range in words, without the unit."""
+        step, before = self.steps[index], self.steps[index - 1]
+        top = step.up_to
+        upper = say("under {limit}", limit=top) if step.exclusive else say("up to {top}", top=top)
+        if not index:
+            return upper if top is not None else say("at least {limit}", limit=ZERO)
+        lower = say("over {limit}", limit=before.up_to)
+        if before.exclusive:
+            lower = say("at least {limit}", limit=before.up_to)
+        return lower if top is None else say("{lower} and {upper}", lower=lower, upper=upper)
+
+    def _part(
+        self,
+        segment: Segment,
+        step: int,
+        price: Decimal | None,
+        quantity: Decimal,
+        reasons: list[Message],
+    ) -> Part:
+        if price is None:
+            raise PriceNotAgreed(self, reasons)
+        includes_vat = self.with_vat and not self.vat_free
+        net = segment.net(price, with_vat=includes_vat)
+        if includes_vat:
+            reasons = [*reasons, say("The price with VAT is {price} kr.", price=Kr(price))]
+        if self.paid_over_years:
+            net /= self.paid_over_years
+            reasons = [*reasons, say("It is paid over {years} years.", years=self.paid_over_years)]
+        return Part(step, quantity, net, reasons)

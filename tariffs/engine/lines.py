@@ -1,0 +1,76 @@
+"""The result: lines that explain themselves, and their totals."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
+from tariffs.engine.period import Period
+from tariffs.engine.segments import Segment
+from tariffs.engine.text import Label, Message
+
+
+@dataclass(slots=True, kw_only=True)
+class Line:
+    """amount = quantity × unit_price × years, rounded to the øre. All without VAT."""
+
+    code: str
+    kind: str
+    name: Label | Message
+    period: Period
+    quantity: Decimal
+    unit: Message | str
+    unit_price: Decimal
+    years: Decimal = ONE  # Other than 1 only for a yearly price over part of a year.
+    vat_percent: Decimal
+    explanation: list[Message]
+    # The fraction of the line that falls in each segment, for rules that hold in only some.
+    spread: Mapping[Segment, Decimal]
+
+    @property
+    def amount(self) -> Decimal:
+        return rounded(self.quantity * self.unit_price * self.years)
+
+    def amount_in(self, segment: Segment) -> Decimal:
+        return self.amount * self.spread.get(segment, ZERO)
+
+
+def vat_on(amounts: Iterable[tuple[Decimal, Decimal]]) -> Decimal:
+    """VAT on (amount, percent) pairs: once for each rate, on the sum."""
+    taxed: defaultdict[Decimal, Decimal] = defaultdict(Decimal)
+    for amount, percent in amounts:
+        taxed[percent] += amount
+    return rounded(total_of(rounded(net * percent / HUNDRED) for percent, net in taxed.items()))
+
+
+@dataclass(frozen=True, slots=True)
+class Bill:
+    lines: tuple[Line, ...]
+    net: Decimal
+    vat: Decimal
+
+    @classmethod
+    def of(cls, lines: Iterable[Line]) -> "Bill":
+        lines = tuple(lines)
+        amounts = [(line.amount, line.vat_percent) for line in lines]
+        return cls(lines, rounded(total_of(amount for amount, _ in amounts)), vat_on(amounts))
+
+    @property
+    def total(self) -> Decimal:
+        return self.net + self.vat
+
+
+def span(segments: Iterable[Segment]) -> Period:
+    periods = [segment.period for segment in segments]
+    return periods[0] if len(periods) == 1 else Period(periods[0].start, periods[-1].end)
+
+
+def spread_by(weights: Mapping[Segment, Decimal]) -> dict[Segment, Decimal]:
+    """Scale weights to add up to 1. Where all are 0, days decide."""
+    if len(weights) == 1:
+        return dict.fromkeys(weights, ONE)
+    whole = total_of(weights.values())
+    if not whole:
+        return spread_by({segment: segment.share for segment in weights})
+    return {segment: weight / whole for segment, weight in weights.items()}

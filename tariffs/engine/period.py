@@ -1,0 +1,91 @@
+"""Spans of days, for prices, tenancies and heating years alike."""
+
+from calendar import monthrange
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+
+ONE_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Period:
+    """Stops before `end`, so neighbours share a boundary and never a day."""
+
+    start: date
+    end: date
+
+    def __post_init__(self) -> None:
+        if self.end <= self.start:
+            raise ValueError(f"A period must end after it starts: {self.start} to {self.end}")
+
+    @classmethod
+    def through(cls, first_day: date, last_day: date) -> "Period":
+        return cls(first_day, last_day + ONE_DAY)
+
+    @property
+    def last_day(self) -> date:
+        return self.end - ONE_DAY
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days
+
+    def __contains__(self, day: date) -> bool:
+        return self.start <= day < self.end
+
+    def clip(self, start: date | None, end: date | None) -> "Period | None":
+        """The days from `start` until `end`, if any. None leaves that side open."""
+        start, end = max(self.start, start or date.min), min(self.end, end or date.max)
+        return Period(start, end) if start < end else None
+
+    def overlap(self, other: "Period") -> "Period | None":
+        return self.clip(other.start, other.end)
+
+    def split(self, days: Iterable[date]) -> list["Period"]:
+        """Cut before each of `days` that falls inside."""
+        inner = sorted({day for day in days if self.start < day < self.end})
+        return [Period(a, b) for a, b in pairwise([self.start, *inner, self.end])]
+
+    def without(self, others: Iterable["Period"]) -> list["Period"]:
+        """The stretches that none of `others` covers."""
+        taken = [shared for other in others if (shared := self.overlap(other))]
+        pieces = self.split(day for other in taken for day in (other.start, other.end))
+        return [piece for piece in pieces if not any(piece.start in other for other in taken)]
+
+    def months(self) -> list["Period"]:
+        first = self.start.replace(day=1)
+        count = (self.end.year - first.year) * 12 + self.end.month - first.month
+        return self.split(add_months(first, n) for n in range(1, count + 1))
+
+    def shifted(self, *, years: int) -> "Period":
+        start = add_months(self.start, 12 * years)
+        # 28 and 29 February both land on the 28th in an ordinary year.
+        return Period(start, max(add_months(self.end, 12 * years), start + ONE_DAY))
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of a later or earlier month, or that month's last day if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def heating_year(day: date, start_month: int) -> Period:
+    """The heating year (varmeår) that `day` falls in."""
+    year = day.year if day.month >= start_month else day.year - 1
+    return Period(date(year, start_month, 1), date(year + 1, start_month, 1))
+
+
+def heating_years(period: Period, start_month: int) -> list[Period]:
+    """Every whole heating year that `period` touches."""
+    years = [heating_year(period.start, start_month)]
+    while years[-1].end < period.end:
+        years.append(heating_year(years[-1].end, start_month))
+    return years
+
+
+def year_name(year: Period) -> str:
+    """'2024', or '2023/24' for a year that crosses New Year."""
+    first, last = year.start.year, year.last_day.year
+    return str(first) if first == last else f"{first}/{last % 100:02}"

@@ -1,0 +1,98 @@
+"""Quantities: the things that a charge counts and a condition compares."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from tariffs.engine.money import ONE, ZERO
+from tariffs.engine.text import Label, Message, say
+
+
+@dataclass(frozen=True, kw_only=True)
+class Term:
+    quantity: str
+    factor: Decimal = ONE
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    """A utility's own figure: given for the property, else a weighted sum, else the default."""
+
+    code: str
+    name: str
+    name_en: str = ""
+    unit: str = ""
+    terms: tuple[Term, ...] = ()
+    divided_by: str = ""
+    default: Decimal | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How the engine finds and names a quantity, be it built in or a utility's own."""
+
+    name: Message | Label
+    unit: Message | str
+    # given: a fact of the property. metered: used over time. computed: found by the engine.
+    source: Literal["given", "metered", "computed"] = "given"
+    default: Decimal | None = None
+    terms: tuple[Term, ...] = ()
+    divided_by: str = ""
+    signed: bool = False
+    whole: bool = False
+
+    @classmethod
+    def of(cls, own: Quantity) -> "Measure":
+        name = Label(own.name, own.name_en)
+        return cls(name, own.unit or PIECES, "given", own.default, own.terms, own.divided_by)
+
+
+PIECES = say("pcs")
+METERS = "meters"
+METER_SIZE = "meter_size_m3h"
+MONTH = "month"
+ENERGY = "energy_mwh"
+VOLUME = "volume_m3"
+MEAN_ENERGY = "mean_energy_mwh"
+SITE_ENERGY = "site_energy_mwh"
+YEARS_IN_MEAN = 3
+UNITS_PER_MWH = {"MWh": ONE, "kWh": Decimal(1000), "GJ": Decimal("3.6")}
+
+
+def _energy_in(unit: str) -> Measure:
+    terms = (Term(quantity=ENERGY, factor=UNITS_PER_MWH[unit]),)
+    return Measure(say("Heat"), unit, "metered", terms=terms)
+
+
+BUILT_IN: dict[str, Measure] = {
+    ENERGY: Measure(say("Heat"), "MWh", "metered"),
+    "energy_kwh": _energy_in("kWh"),
+    "energy_gj": _energy_in("GJ"),
+    VOLUME: Measure(say("Water"), "m³", "metered"),
+    "process_mwh": Measure(say("Process heat"), "MWh", "metered", ZERO),
+    "return_line_mwh": Measure(say("Heat from the return line"), "MWh", "metered", ZERO),
+    "area_m2": Measure(say("Dwelling area"), "m²"),
+    "business_area_m2": Measure(say("Business area"), "m²", default=ZERO),
+    "total_area_m2": Measure(
+        say("Area"),
+        "m²",
+        "computed",
+        terms=(Term(quantity="area_m2"), Term(quantity="business_area_m2")),
+    ),
+    "room_volume_m3": Measure(say("Room volume"), "m³"),
+    "capacity_mcal_h": Measure(say("Capacity"), "Mcal/h"),
+    "flow_correction_c": Measure(say("Flow correction"), "°C", default=ZERO, signed=True),
+    "units": Measure(say("Dwelling units"), PIECES, whole=True),
+    "installations": Measure(say("Installations"), PIECES, default=ONE, whole=True),
+    METERS: Measure(say("Meters"), PIECES, "computed"),
+    METER_SIZE: Measure(say("Meter size"), "m³/h", "computed"),
+    MEAN_ENERGY: Measure(say("Mean use in the 3 previous years"), "MWh", "computed"),
+    SITE_ENERGY: Measure(say("Use on the whole cadastral plot"), "MWh", "computed"),
+    MONTH: Measure(say("Month"), "", "computed"),
+}
+
+DATE_FACTS: dict[str, Message] = {
+    "connected_on": say("Day of connection"),
+    "works_started_on": say("Day the works began in the area"),
+}

@@ -1,0 +1,82 @@
+"""A utility's tariff: its dated versions, each with its rules."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from tariffs.engine.charges import Charge
+from tariffs.engine.conditions import Rule
+from tariffs.engine.incentives import Incentive
+from tariffs.engine.limits import Limit
+from tariffs.engine.quantities import BUILT_IN, Measure, Quantity
+from tariffs.engine.text import Label, Refusal, say
+from tariffs.engine.weather import Climate
+
+
+class NoTariff(Refusal):
+    def __init__(self, day: date) -> None:
+        super().__init__(say("No tariff is in force on {day}.", day=day))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Version:
+    """One price sheet (takstblad). It holds until the next starts, or through `valid_to`."""
+
+    name: str
+    valid_from: date
+    valid_to: date | None = None
+    vat_percent: Decimal = Decimal(25)
+    note: str = ""
+    quantities: tuple[Quantity, ...] = ()
+    charges: tuple[Charge, ...] = ()
+    incentives: tuple[Incentive, ...] = ()
+    limits: tuple[Limit, ...] = ()
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        return BUILT_IN | {own.code: Measure.of(own) for own in self.quantities}
+
+    @property
+    def rules(self) -> Iterator[Rule]:
+        yield from self.charges
+        yield from self.incentives
+        yield from self.limits
+
+    @cached_property
+    def quantities_used(self) -> frozenset[str]:
+        """Every quantity that some rule reads."""
+        return frozenset(
+            [rule.when.compare for rule in self.rules]
+            + [code for charge in self.charges for code in (charge.quantity, charge.band_by)]
+            + [incentive.shift_by for incentive in self.incentives]
+            + [limit.of_quantity for limit in self.limits]
+            + [term.quantity for own in self.quantities for term in own.terms]
+            + [own.divided_by for own in self.quantities]
+        ) - {""}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tariff:
+    # By start date. Of two that start on the same day, the later one holds.
+    versions: tuple[Version, ...]
+    categories: Mapping[str, Label]
+    options: Mapping[str, Label] = field(default_factory=dict)
+    climate: Climate = field(default_factory=Climate)
+
+    def version_on(self, day: date) -> Version:
+        for version in reversed(self.versions):
+            if version.valid_from <= day:
+                if version.valid_to is None or day <= version.valid_to:
+                    return version
+                break
+        raise NoTariff(day)
+
+    def uses(self, quantity: str) -> bool:
+        return any(quantity in version.quantities_used for version in self.versions)
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        """The quantities of all versions, for checking facts that outlive one version."""
+        return BUILT_IN | {c: m for version in self.versions for c, m in version.measures.items()}

@@ -1,0 +1,107 @@
+# Hjordkær Fjernvarmeværk, sheet for 2025. Prices are without VAT.
+slug: hjordkaer
+name: Hjordkær Fjernvarmeværk A.m.b.a.
+interest_fixed: 10
+# Assumed: the sheet gives the months, not the day.
+rates:
+  - {month: 2, due_day: 1}
+  - {month: 5, due_day: 1}
+  - {month: 8, due_day: 1}
+  - {month: 11, due_day: 1}
+categories:
+  - {code: private, name: Privat, name_en: Private}
+  - {code: public, name: Offentlig institution, name_en: Public institution}
+  - {code: mixed, name: Blandet bolig og erhverv, name_en: Home and business}
+  - {code: business, name: Ren erhverv, name_en: Business}
+options:
+  - {code: business_active, name: Der drives erhverv, name_en: A business is run}
+versions:
+  - name: Tarifblad 2025
+    valid_from: 2025-01-01
+    valid_to: 2025-12-31
+    charges:
+      - code: energy
+        name: Varmeforbrug
+        name_en: Heat used
+        kind: usage
+        quantity: energy_mwh
+        price: 480.00
+      - code: energy_large
+        name: Varmeforbrug, storforbruger
+        name_en: Heat used, large consumer
+        kind: usage
+        when: {categories: [business], compare: site_energy_mwh, above: 1000}
+        replaces: [energy]
+        quantity: energy_mwh
+        price: 430.00
+      - code: subscription
+        name: Fast abonnementsbidrag
+        name_en: Subscription
+        kind: yearly
+        price: 1848.00
+      - code: area_private
+        name: Fast effektbidrag
+        name_en: Area charge
+        kind: yearly
+        when: {categories: [private]}
+        quantity: total_area_m2
+        max_quantity: 252
+        price: 10.00
+      - code: area_dwelling
+        name: Fast effektbidrag, boligdel
+        name_en: Area charge, dwelling
+        kind: yearly
+        when: {categories: [mixed]}
+        quantity: area_m2
+        max_quantity: 252
+        price: 10.00
+      - code: area_business
+        name: Fast effektbidrag, erhvervsdel
+        name_en: Area charge, business part
+        kind: yearly
+        when: {categories: [mixed], options: [business_active]}
+        quantity: business_area_m2
+        price: 10.00
+      - code: area
+        name: Fast effektbidrag
+        name_en: Area charge
+        kind: yearly
+        when: {categories: [public, business]}
+        quantity: total_area_m2
+        price: 10.00
+      - {code: move, name: Flytteomkostning, name_en: Moving fee, kind: fee, event: move, price: 200.00}
+    incentives:
+      - code: motivation
+        name: Motivationstarif
+        name_en: Motivation tariff
+        applies_to: [energy, energy_large]
+        surcharge_rate: 1
+        max_surcharge: 20
+        lookup: up
+        rows:
+          - {flow_c: 50, lower_c: 44}
+          - {flow_c: 51, lower_c: 43}
+          - {flow_c: 52, lower_c: 43}
+          - {flow_c: 53, lower_c: 43}
+          - {flow_c: 54, lower_c: 42}
+          - {flow_c: 55, lower_c: 42}
+          - {flow_c: 56, lower_c: 41}
+          - {flow_c: 57, lower_c: 41}
+          - {flow_c: 58, lower_c: 41}
+          - {flow_c: 59, lower_c: 40}
+          - {flow_c: 60, lower_c: 40}
+          - {flow_c: 61, lower_c: 40}
+          - {flow_c: 62, lower_c: 39}
+          - {flow_c: 63, lower_c: 39}
+          - {flow_c: 64, lower_c: 39}
+          - {flow_c: 65, lower_c: 39}
+          - {flow_c: 66, lower_c: 38}
+          - {flow_c: 67, lower_c: 38}
+          - {flow_c: 68, lower_c: 38}
+          - {flow_c: 69, lower_c: 37}
+          - {flow_c: 70, lower_c: 37}
+          - {flow_c: 71, lower_c: 37}
+          - {flow_c: 72, lower_c: 37}
+          - {flow_c: 73, lower_c: 36}
+          - {flow_c: 74, lower_c: 36}
+          - {flow_c: 75, lower_c: 36}

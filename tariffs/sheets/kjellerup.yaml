@@ -1,0 +1,98 @@
+# Kjellerup Fjernvarme, sheet of 1 September 2023. Prices are without VAT.
+slug: kjellerup
+name: Kjellerup Fjernvarme
+interest_margin: 7
+# Meters are read about 1 December. Assumed: degree days carry the reading to the year's end.
+reading_wait_days: 0
+late_move_day: 8
+rates:
+  - {month: 2, due_day: 10}
+  - {month: 5, due_day: 10}
+  - {month: 8, due_day: 10}
+  - {month: 11, due_day: 10}
+categories:
+  - {code: detached, name: Enfamiliehus eller anden bygning, name_en: Detached house or other building}
+  - {code: terraced, name: Kæde- eller rækkehus, name_en: Terraced house}
+  - {code: flats, name: Etagebyggeri, name_en: Flats}
+  - {code: hall, name: Stort enkeltrum, name_en: Large hall}
+options:
+  - {code: varmemester, name: Varmemesterordning, name_en: Rented heat unit with service}
+versions:
+  - name: Tarifblad 1. september 2023
+    valid_from: 2023-09-01
+    quantities:
+      - code: building_volume_m3
+        name: Bygningens rumfang (areal × 2,5)
+        name_en: Building volume (area × 2.5)
+        unit: m³
+        terms:
+          - {quantity: total_area_m2, factor: 2.5}
+      - code: unit_volume_m3
+        name: Rumfang pr. enhed
+        name_en: Volume per unit
+        unit: m³
+        terms:
+          - {quantity: building_volume_m3}
+        divided_by: units
+    charges:
+      - code: energy
+        name: Varmeforbrug
+        name_en: Heat used
+        kind: usage
+        quantity: energy_mwh
+        price: 489.00
+      - code: return_line
+        name: Returvarme
+        name_en: Heat from the return line
+        kind: usage
+        quantity: return_line_mwh
+        price: 112.87
+      - code: fixed
+        name: Fast afgift
+        name_en: Fixed charge
+        note: "Antaget: rækkehuse og etagebyggeri over grænsen pr. enhed betaler som enfamiliehuse."
+        kind: yearly
+        when: {categories: [detached, terraced, flats]}
+        quantity: building_volume_m3
+        block_size: 500
+        price: 3500.00
+      - code: fixed_terraced
+        name: Fast afgift, kæde- eller rækkehus
+        name_en: Fixed charge, terraced house
+        kind: yearly
+        when: {categories: [terraced], compare: unit_volume_m3, at_most: 275}
+        replaces: [fixed]
+        quantity: units
+        price: 3500.00
+      - code: fixed_flats
+        name: Fast afgift, etagebyggeri
+        name_en: Fixed charge, flats
+        kind: yearly
+        when: {categories: [flats], compare: unit_volume_m3, at_most: 225}
+        replaces: [fixed]
+        quantity: units
+        price: 3500.00
+      - code: fixed_hall
+        name: Fast afgift, stort enkeltrum
+        name_en: Fixed charge, large hall
+        kind: yearly
+        when: {categories: [hall]}
+        quantity: room_volume_m3
+        block_size: 1000
+        price: 3500.00
+      - code: varmemester
+        name: Varmemesterordning
+        name_en: Rented heat unit with service
+        kind: yearly
+        when: {options: [varmemester]}
+        price: 2000.00
+      - {code: move, name: Flyttegebyr, name_en: Moving fee, kind: fee, event: move, price: 65.00}
+    incentives:
+      - code: motivation
+        name: Motivationstarif
+        name_en: Motivation tariff
+        note: "Antaget: samme sats begge veje, uden loft og kun af det almindelige varmeforbrug."
+        applies_to: [energy]
+        lower_c: 30
+        surcharge_rate: 1.5
+        bonus_rate: 1.5

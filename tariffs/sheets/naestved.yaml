@@ -1,0 +1,196 @@
+# Næstved Fjernvarme, sheet of 14 October 2024 (2024-2). The sheet prints its prices with VAT.
+slug: naestved
+name: Næstved Fjernvarme
+cvr: "69995713"
+address: Maglemølle 62
+postcode: "4700"
+city: Næstved
+phone: 55 72 56 65
+email: info@naestvedfjernvarme.dk
+website: https://naestvedfjernvarme.dk
+interest_margin: 8
+rates:
+  - {month: 2, due_day: 1, last_day: 10}
+  - {month: 4, due_day: 1, last_day: 10}
+  - {month: 7, due_day: 1, last_day: 10}
+  - {month: 10, due_day: 1, last_day: 10}
+categories:
+  - {code: residential, name: Bolig, name_en: Home}
+  - {code: business, name: Erhverv, name_en: Business}
+options:
+  - {code: model_a, name: "Model A, varmemesterordning", name_en: "Model A, full service"}
+  - {code: model_b, name: "Model B, tilslutningsanlæg", name_en: "Model B, heat unit"}
+  - {code: green_2023, name: "Grøn omstilling, område fra 2023", name_en: "Green conversion, 2023 area"}
+  - {code: green_model_1, name: "Grøn omstilling, model 1", name_en: "Green conversion, model 1"}
+  - {code: green_model_2, name: "Grøn omstilling, model 2", name_en: "Green conversion, model 2"}
+  - {code: dyssegaardsparken, name: Dyssegårdsparken}
+versions:
+  - name: Tarifblad 2024-2
+    valid_from: 2024-10-14
+    charges:
+      - code: energy
+        name: Forbrug
+        name_en: Heat used
+        kind: usage
+        quantity: energy_mwh
+        price: 578.38
+        with_vat: true
+      - code: process
+        name: Fradrag for procesvarme
+        name_en: Process heat deduction
+        note: 0,0148 kr. pr. kWh ekskl. moms. Statens minimumsafgift er ikke medregnet.
+        kind: usage
+        quantity: process_mwh
+        price: -14.80
+      - code: area
+        name: Arealbidrag
+        name_en: Area charge
+        note: "Antaget: hver m² koster sit eget trins pris."
+        kind: yearly
+        quantity: total_area_m2
+        with_vat: true
+        table: tiers
+        steps:
+          - {up_to: 300, price: 27.25}
+          - {up_to: 5000, price: 23.75}
+          - {up_to: 20000, price: 19.38}
+          - {price: 7.63}
+      - code: meter
+        name: Målerbidrag
+        name_en: Meter charge
+        kind: yearly
+        quantity: meters
+        with_vat: true
+        table: bands
+        band_by: meter_size_m3h
+        steps:
+          - {up_to: 2.5, price: 543.75}
+          - {up_to: 10, price: 1300.00}
+          - {up_to: 25, price: 2537.50}
+          - {price: 5700.00}
+      - code: model_a
+        name: Abonnement, model A (varmemesterordning)
+        name_en: Subscription, model A (full service)
+        kind: yearly
+        when: {options: [model_a]}
+        quantity: installations
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 2993}
+          - {up_to: 700, price: 4645}
+          - {up_to: 1600, price: 9623}
+          - {up_to: 2500, price: 17877}
+          - {up_to: 5000, price: 24561}
+          - {up_to: 7500, price: 29235}
+          - {by_agreement: true}
+      - code: model_b
+        name: Abonnement, model B (tilslutningsanlæg)
+        name_en: Subscription, model B (heat unit)
+        kind: yearly
+        when: {options: [model_b]}
+        quantity: installations
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 1787}
+          - {up_to: 700, price: 2381}
+          - {up_to: 1600, price: 4843}
+          - {up_to: 2500, price: 8153}
+          - {up_to: 5000, price: 9597}
+          - {up_to: 7500, price: 11444}
+          - {by_agreement: true}
+      - code: green_2023
+        name: Grønt omstillingsbidrag (2023)
+        name_en: Green conversion contribution (2023)
+        kind: yearly
+        when: {options: [green_2023], months: 240}
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 3709}
+          - {up_to: 700, price: 3995}
+          - {up_to: 1600, price: 4769}
+          - {up_to: 2500, price: 5838}
+          - {up_to: 5000, price: 7653}
+          - {up_to: 7500, price: 10366}
+          - {by_agreement: true}
+      - code: green_model_1
+        name: Grønt omstillingsbidrag, model 1
+        name_en: Green conversion contribution, model 1
+        kind: yearly
+        when: {options: [green_model_1], months: 240}
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 5918}
+          - {up_to: 700, price: 6374}
+          - {up_to: 1600, price: 7609}
+          - {up_to: 2500, price: 9313}
+          - {up_to: 5000, price: 12210}
+          - {up_to: 7500, price: 16539}
+          - {by_agreement: true}
+      - code: green_model_2
+        name: Grønt omstillingsbidrag, model 2
+        name_en: Green conversion contribution, model 2
+        kind: yearly
+        when: {options: [green_model_2], months: 240}
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 3455}
+          - {up_to: 700, price: 3721}
+          - {up_to: 1600, price: 4443}
+          - {up_to: 2500, price: 5438}
+          - {up_to: 5000, price: 7129}
+          - {up_to: 7500, price: 9657}
+          - {by_agreement: true}
+      - code: dyssegaardsparken
+        name: Indslusningsbidrag, Dyssegårdsparken
+        name_en: Entry contribution, Dyssegårdsparken
+        kind: yearly
+        when: {options: [dyssegaardsparken], months: 120}
+        quantity: total_area_m2
+        price: 231.25
+        with_vat: true
+        paid_over_years: 10
+      - {code: move, name: Flyttegebyr, name_en: Moving fee, kind: fee, event: move, price: 81.25, with_vat: true}
+    incentives:
+      - code: motivation
+        name: Motivationstarif
+        name_en: Motivation tariff
+        note: "Antaget: regnes før procesfradraget, og loftet gælder både tillæg og fradrag."
+        applies_to: [energy]
+        lower_c: 30
+        upper_c: 45
+        surcharge_rate: 1
+        bonus_rate: 1
+        max_surcharge_kr: 140750
+        max_bonus_kr: 140750
+        with_vat: true
+    limits:
+      - &area_cap
+        code: area_cap_small
+        name: Loft over arealbidrag
+        name_en: Cap on the area charge
+        note: "Antaget: minimum begrænser kun nedsættelsen, og præcis 100 m² har det lave minimum."
+        when: {categories: [residential], compare: total_area_m2, at_most: 100}
+        applies_to: [area]
+        percent: 100
+        of: [energy]
+        of_quantity: mean_energy_mwh
+        amount: 1362.50
+        with_vat: true
+      - <<: *area_cap
+        code: area_cap
+        when: {categories: [residential], compare: total_area_m2, above: 100}
+        amount: 2725.00
+      - <<: *area_cap
+        code: area_cap_business
+        when: {categories: [business]}
+        amount: 6000.00
