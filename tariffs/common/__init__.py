@@ -1,0 +1,1 @@
+"""Django plumbing that every app uses. It lives in the lowest app so that all may import it."""

@@ -1,0 +1,87 @@
+"""Model fields that keep numbers exact on both PostgreSQL and SQLite."""
+
+from decimal import Decimal, InvalidOperation
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, overload
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.utils.translation import gettext as _
+
+from tariffs.common.inputs import NumberInput
+from tariffs.engine.fact_checks import LARGEST
+from tariffs.engine.money import plain
+
+T = TypeVar("T")
+
+
+class _DecimalValued(models.Field, Generic[T]):
+    empty_strings_allowed = False
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: Any, owner: Any) -> T: ...  # type: ignore[override]
+
+        def __set__(self, instance: Any, value: T) -> None: ...
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if value is None:
+            return None
+        try:
+            number = None if isinstance(value, float | bool) else Decimal(value)
+        except (InvalidOperation, TypeError, ValueError):
+            number = None
+        if number is None or not number.is_finite() or abs(number) > LARGEST * 1000:
+            raise ValidationError(_("“%s” is not an exact number.") % (value,))
+        return number
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(**{"form_class": NumberInput, **kwargs})
+
+
+class ExactField(_DecimalValued[T]):
+    """A price, quantity or reading with any number of decimals.
+
+    SQLite would keep a decimal as a float, so there it is text: compare and add it in Python.
+    """
+
+    if TYPE_CHECKING:
+
+        @overload
+        def __init__(
+            self: "ExactField[Decimal | None]", *args: Any, null: Literal[True], **kwargs: Any
+        ) -> None: ...
+        @overload
+        def __init__(self: "ExactField[Decimal]", *args: Any, **kwargs: Any) -> None: ...
+        def __init__(self, *args: Any, **kwargs: Any) -> None: ...
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return "numeric" if connection.vendor == "postgresql" else "text"
+
+    def from_db_value(self, value: Any, *args: Any) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+    def get_prep_value(self, value: Any) -> str | None:
+        number = self.to_python(value)
+        return None if number is None else plain(number)
+
+
+class MoneyField(_DecimalValued[Decimal]):
+    """Kroner as a Decimal in code, and whole øre in the database."""
+
+    def get_internal_type(self) -> str:
+        return "BigIntegerField"
+
+    def from_db_value(self, value: Any, *args: Any) -> Decimal | None:
+        return None if value is None else Decimal(value).scaleb(-2)
+
+    def get_prep_value(self, value: Any) -> int | None:
+        kroner = self.to_python(value)
+        if kroner is None:
+            return None
+        if kroner * 100 % 1:
+            raise ValueError(f"{kroner} kr is not a whole number of øre")
+        return int(kroner * 100)
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(**{"places": 2, **kwargs})

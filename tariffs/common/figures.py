@@ -1,0 +1,49 @@
+"""Template filters for amounts, quantities and stored texts. Loaded in every template."""
+
+from datetime import date
+from decimal import Decimal
+
+from django import template
+from django.utils import dateformat
+
+from tariffs.common.voices import pick, spoken, voice
+
+register = template.Library()
+register.filter("pick", pick)
+register.filter("spoken", spoken)
+
+
+@register.filter
+def money(value: Decimal | str) -> str:
+    return voice().number(Decimal(value), min_places=2, max_places=2)
+
+
+@register.filter
+def kr(value: Decimal | str) -> str:
+    return f"{money(value)}\N{NO-BREAK SPACE}{'kr.' if voice().language == 'da' else 'kr'}"
+
+
+@register.filter
+def unit_price(value: Decimal | str) -> str:
+    return voice().number(Decimal(value), min_places=2)
+
+
+@register.filter
+def number(value: Decimal | str | int, places: int = 6) -> str:
+    return voice().number(Decimal(value), max_places=places)
+
+
+@register.filter
+def unsigned(value: Decimal | str) -> Decimal:
+    return abs(Decimal(value))
+
+
+@register.filter
+def day(value: date) -> str:
+    """'1. september 2024' or '1 September 2024'."""
+    return dateformat.format(value, "j. F Y" if voice().language == "da" else "j F Y")
+
+
+@register.filter
+def short_day(value: date) -> str:
+    return dateformat.format(value, "d.m.Y" if voice().language == "da" else "j M Y")

@@ -1,0 +1,56 @@
+"""Puts the engine's messages in Danish or English, through Django's translations."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.translation import get_language, trans_real
+
+from tariffs.engine.text import Refusal, Voice, say
+
+Texts = dict[str, str]  # One text in every language, by language code.
+
+
+@cache
+def _voice(language: str) -> Voice:
+    return Voice(language, cache(trans_real.translation(language).gettext))
+
+
+def voice(language: str | None = None) -> Voice:
+    """The voice of `language`, by default the active one."""
+    return _voice((language or get_language() or "en")[:2])
+
+
+def spoken(value: object) -> str:
+    return voice()(value)
+
+
+def in_all_languages(value: object) -> Texts:
+    """For text that is stored: its reader's language is not known yet."""
+    return {code: _voice(code)(value) for code, _name in settings.LANGUAGES}
+
+
+def pick(texts: Texts) -> str:
+    return texts.get(voice().language) or texts.get("da", "")
+
+
+@contextmanager
+def as_validation_error(field: str | None = None) -> Iterator[None]:
+    """Turn a refusal into a form error."""
+    try:
+        yield
+    except Refusal as refusal:
+        errors = [spoken(message) for message in refusal.messages]
+        raise ValidationError({field: errors} if field else errors) from None
+
+
+@contextmanager
+def refusing_invalid() -> Iterator[None]:
+    """Turn a model's validation error into a refusal."""
+    try:
+        yield
+    except ValidationError as error:
+        causes = (say("{why}", why=message) for message in error.messages)
+        raise Refusal(*causes) from None

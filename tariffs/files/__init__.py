@@ -1,0 +1,1 @@
+"""A utility and its tariff as a YAML file."""

@@ -1,0 +1,158 @@
+"""Loads a utility file: all of it, or nothing."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path as FilePath
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Model
+
+from tariffs import publishing, store
+from tariffs.engine import Refusal, Version, say
+from tariffs.engine.version_checks import Path, Problem, problems
+from tariffs.files import schema
+from tariffs.files.source import MAX_BYTES, Source
+from tariffs.models import Fuel, TariffVersion, Utility
+
+SHEETS = FilePath(__file__).parent.parent / "sheets"
+
+# Plainly invented: postcode 9999 does not exist, and .example is reserved.
+DEMO_DETAILS = {
+    "cvr": "12345674",
+    "address": "Eksempelvej 1",
+    "postcode": "9999",
+    "city": "Prøveby",
+    "phone": "00 00 00 00",
+    "email": "kontakt@varme.example",
+    "website": "https://varme.example",
+    "fi_creditor_no": "80000000",
+    "bank_reg_no": "0000",
+    "bank_account_no": "0000012345",
+    "pbs_no": "01234567",
+    "debtor_group": "00001",
+    "co2_kg_per_mwh": Decimal(42),
+    "is_demo": True,
+}
+DEMO_FUELS = (("Træflis", "Wood chips", 55), ("Varmepumpe", "Heat pump", 35), ("Gas", "Gas", 10))
+
+
+def shipped() -> list[str]:
+    return sorted(path.stem for path in SHEETS.glob("*.yaml"))
+
+
+def read_source(name_or_path: str) -> Source:
+    path = SHEETS / f"{name_or_path}.yaml" if name_or_path in shipped() else FilePath(name_or_path)
+    if not path.is_file():
+        raise Refusal(
+            say(
+                "“{name}” is neither a file nor a shipped sheet ({known}).",
+                name=name_or_path,
+                known=", ".join(shipped()),
+            )
+        )
+    with path.open("rb") as file:
+        return Source(path.name, file.read(MAX_BYTES + 1))
+
+
+@transaction.atomic
+def load_utility(
+    source: Source, *, now: datetime, billing_from: date | None = None, demo: bool = False
+) -> Utility:
+    """Create or update a utility. Loading the same file again changes nothing."""
+    file = schema.parse(source)
+    utility = Utility.objects.filter(slug=file.slug).first() or Utility()
+    settings = {
+        name: getattr(file, name) for name in schema.SETTINGS if name in file.model_fields_set
+    }
+    if demo or utility.is_demo:
+        # A sample must never carry a real utility's CVR number or bank details.
+        settings |= DEMO_DETAILS if demo else {n: getattr(utility, n) for n in DEMO_DETAILS}
+    if billing_from:
+        settings["billing_from"] = billing_from
+    if found := list(_set(utility, settings)):
+        raise source.refusal(found)
+    if found := [problem for name in schema.LISTS for problem in _list(utility, file, name)]:
+        raise source.refusal(found)
+    if demo and not utility.fuels.exists():
+        for name, name_en, percent in DEMO_FUELS:
+            Fuel.objects.create(utility=utility, name=name, name_en=name_en, percent=percent)
+    for group in ("versions", "drafts"):
+        for index, version in enumerate(getattr(file, group)):
+            found += (
+                Problem((group, index, *problem.path), problem.message)
+                for problem in _version(utility, version, now if group == "versions" else None)
+            )
+    if found:
+        raise source.refusal(found)
+    return utility
+
+
+def _save(row: Model, path: Path) -> Iterator[Problem]:
+    try:
+        row.clean_fields()
+        row.full_clean()
+    except ValidationError as error:
+        for field, messages in error.message_dict.items():
+            place = path if field == "__all__" else (*path, field)
+            yield Problem(place, say("{why}", why=" ".join(messages)))
+    else:
+        row.save()
+
+
+def _set(utility: Utility, settings: dict[str, Any]) -> Iterator[Problem]:
+    fixed = ("year_start_month", "billing_from", "is_demo") if utility.has_billed else ()
+    before = {name: getattr(utility, name) for name in fixed}
+    for name, value in settings.items():
+        setattr(utility, name, value.capitalize() if value in ("true", "false") else value)
+    yield from _save(utility, ())
+    for name, value in before.items():
+        if getattr(utility, name) != value:
+            yield Problem((name,), say("This cannot be changed once customers are billed."))
+
+
+def _list(utility: Utility, file: Any, name: str) -> Iterator[Problem]:
+    if (entries := getattr(file, name)) is None:
+        return
+    model, key = schema.LISTS[name]
+    stored = getattr(utility, name)
+    # Properties and published versions refer to categories and options, so those are kept.
+    if key != "code":
+        stored.all().delete()
+    known = {row.code: row.pk for row in stored.all()}
+    for index, entry in enumerate(entries):
+        values = entry.model_dump(exclude_unset=True)
+        row = model(pk=known.pop(values[key], None), utility=utility, **values)
+        row._state.adding = row.pk is None
+        yield from _save(row, (name, index))
+
+
+def _version(utility: Utility, version: Version, now: datetime | None) -> Iterator[Problem]:
+    """Store a version, and publish it unless `now` is None."""
+    tariff = store.tariff_of(utility, ())
+    if found := list(problems(version, tariff.categories, tariff.options)):
+        yield from found
+        return
+    namesakes = utility.versions.filter(name=version.name, valid_from=version.valid_from)
+    if now is None:
+        namesakes.filter(status=TariffVersion.Status.DRAFT).delete()
+    elif frozen := store.with_rules(namesakes.filter(status=TariffVersion.Status.PUBLISHED)):
+        if all(store.to_version(row) != version for row in frozen):
+            changed = say(
+                "A version with this name and first day is published with other content. "
+                "To replace it, give this one a new name."
+            )
+            yield Problem(("name",), changed)
+        return
+    draft = TariffVersion(utility=utility)
+    for path, row in store.to_rows(version, draft):
+        if found := list(_save(row, path)):
+            yield from found
+            return
+    if now is not None:
+        try:
+            publishing.publish(draft, now=now)
+        except Refusal as refusal:
+            yield from (Problem((), message) for message in refusal.messages)

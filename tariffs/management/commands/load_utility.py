@@ -1,0 +1,31 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils import timezone
+
+from tariffs import store
+from tariffs.common.commands import PlainCommand, iso_date
+from tariffs.files.loading import load_utility, read_source, shipped
+
+
+class Command(PlainCommand):
+    help = "Load a utility and its tariff from a shipped sheet or a YAML file."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("sheet", metavar="NAME|FILE", help=f"shipped: {', '.join(shipped())}")
+        parser.add_argument(
+            "--billing-from", type=iso_date, metavar="DATE", help="nothing before it is billed"
+        )
+        parser.add_argument(
+            "--demo", action="store_true", help="use made-up details and mark documents as samples"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        utility = load_utility(
+            read_source(options["sheet"]),
+            now=timezone.now(),
+            billing_from=options["billing_from"],
+            demo=options["demo"],
+        )
+        count = store.published(utility).count()
+        self.stdout.write(f"Loaded {utility.name} as {utility.slug}. Published versions: {count}.")

@@ -1,0 +1,22 @@
+from tariffs.models.rules import Charge, FlowRow, Incentive, Limit, Quantity, RateStep, Step, Term
+from tariffs.models.utility import Category, Fuel, NormalMonth, Option, RateDate, Utility
+from tariffs.models.version import TariffVersion, VersionUse
+
+__all__ = [
+    "Category",
+    "Charge",
+    "FlowRow",
+    "Fuel",
+    "Incentive",
+    "Limit",
+    "NormalMonth",
+    "Option",
+    "Quantity",
+    "RateDate",
+    "RateStep",
+    "Step",
+    "TariffVersion",
+    "Term",
+    "Utility",
+    "VersionUse",
+]

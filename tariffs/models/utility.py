@@ -1,0 +1,272 @@
+"""A utility (værk) and the lists that belong to it rather than to one tariff version."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.utils.dates import MONTHS
+from django.utils.translation import gettext_lazy as _
+from stdnum.dk import cvr
+
+from tariffs.common.fields import ExactField
+from tariffs.common.voices import spoken
+from tariffs.engine.period import Period, heating_year
+from tariffs.engine.text import Label, Refusal, say
+from tariffs.engine.weather import DEFAULT_BASE_PERCENT
+
+NOT_NEGATIVE = [MinValueValidator(0)]
+PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
+DAY_OF_MONTH = [MinValueValidator(1), MaxValueValidator(31)]
+
+
+def digits(count: int) -> RegexValidator:
+    return RegexValidator(rf"^[0-9]{{{count}}}\Z", _("Fill in all the digits, and nothing else."))
+
+
+def validate_cvr(number: str) -> None:
+    if not (number.isdigit() and cvr.is_valid(number)):
+        raise ValidationError(_("This is not a valid CVR number. Check its 8 digits."))
+
+
+class Utility(models.Model):
+    utility_path = "pk"
+
+    name = models.CharField(_("name"), max_length=100)
+    slug = models.SlugField(
+        _("short name"), unique=True, help_text=_("Used in web addresses and commands.")
+    )
+    cvr = models.CharField(_("CVR number"), max_length=8, blank=True, validators=[validate_cvr])
+    address = models.CharField(_("address"), max_length=100, blank=True)
+    postcode = models.CharField(_("postcode"), max_length=10, blank=True)
+    city = models.CharField(_("city"), max_length=60, blank=True)
+    phone = models.CharField(_("phone"), max_length=30, blank=True)
+    email = models.EmailField(_("e-mail"), blank=True)
+    website = models.URLField(_("website"), blank=True)
+
+    year_start_month = models.PositiveSmallIntegerField(
+        _("heating year starts in"), choices=MONTHS, default=1
+    )
+    billing_from = models.DateField(
+        _("bill from"),
+        null=True,
+        blank=True,
+        help_text=_("Nothing before this day is billed. Empty: from the first tariff."),
+    )
+    payment_days = models.PositiveSmallIntegerField(
+        _("days to pay"),
+        default=14,
+        validators=[MaxValueValidator(365)],
+        help_text=_("For move settlements, invoices and bills that are issued late."),
+    )
+    interest_margin = ExactField(
+        _("interest over the lending rate, %"), null=True, blank=True, validators=PERCENT
+    )
+    interest_fixed = ExactField(_("fixed interest, %"), null=True, blank=True, validators=PERCENT)
+    late_move_day = models.PositiveSmallIntegerField(
+        _("last day in the new year to report a move"),
+        null=True,
+        blank=True,
+        validators=DAY_OF_MONTH,
+        help_text=_("A move in the old year that is reported later counts from the new year."),
+    )
+
+    base_use_percent = ExactField(
+        _("use that ignores the weather (GUF), %"),
+        default=DEFAULT_BASE_PERCENT,
+        validators=[MinValueValidator(1), MaxValueValidator(100)],
+    )
+    reading_wait_days = models.PositiveSmallIntegerField(
+        _("days to wait for a final reading"),
+        default=14,
+        help_text=_("After that, the last reading is carried forward by degree days."),
+    )
+    max_carry_days = models.PositiveSmallIntegerField(
+        _("carry a reading at most (days)"),
+        default=45,
+        help_text=_("Further from the last reading, the bill waits for staff."),
+    )
+    max_gap_days = models.PositiveSmallIntegerField(
+        _("calculate between two readings at most (days)"),
+        default=190,
+        help_text=_("Further from the nearer of the two, the bill waits for staff."),
+    )
+
+    fi_creditor_no = models.CharField(
+        _("FI creditor number"),
+        max_length=8,
+        blank=True,
+        validators=[digits(8)],
+        help_text=_("The 8 digits that end the +71 payment line. The bank issues them."),
+    )
+    bank_reg_no = models.CharField(
+        _("bank registration number"), max_length=4, blank=True, validators=[digits(4)]
+    )
+    bank_account_no = models.CharField(
+        _("bank account number"), max_length=10, blank=True, validators=[digits(10)]
+    )
+    pbs_no = models.CharField(_("PBS number"), max_length=8, blank=True, validators=[digits(8)])
+    debtor_group = models.CharField(
+        _("debtor group"), max_length=5, blank=True, validators=[digits(5)]
+    )
+    co2_kg_per_mwh = ExactField(
+        _("CO₂ emitted, kg per MWh"), null=True, blank=True, validators=NOT_NEGATIVE
+    )
+
+    is_demo = models.BooleanField(
+        _("demo"), default=False, help_text=_("Every document is marked as a sample.")
+    )
+    staff = models.ManyToManyField(
+        settings.AUTH_USER_MODEL, related_name="utilities", blank=True, verbose_name=_("staff")
+    )
+
+    class Meta:
+        ordering = ("name",)
+        verbose_name = _("utility")
+        verbose_name_plural = _("utilities")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def by_slug(cls, slug: str) -> "Utility":
+        try:
+            return cls.objects.get(slug=slug)
+        except cls.DoesNotExist:
+            known = ", ".join(cls.objects.values_list("slug", flat=True)) or "–"
+            raise Refusal(
+                say("There is no utility “{slug}”. Loaded: {known}.", slug=slug, known=known)
+            ) from None
+
+    @property
+    def has_billed(self) -> bool:
+        return bool(self.pk) and self.versions.filter(use__isnull=False).exists()
+
+    def year_of(self, day: date) -> Period:
+        return heating_year(day, self.year_start_month)
+
+    def clean(self) -> None:
+        if self.interest_margin is not None and self.interest_fixed is not None:
+            raise ValidationError({"interest_fixed": _("Fill in only one of the two rates.")})
+
+
+class Named(models.Model):
+    """Something that rules and files refer to by its code."""
+
+    code = models.CharField(
+        _("code"),
+        max_length=50,
+        validators=[
+            RegexValidator(
+                r"^[a-z][a-z0-9_]*\Z", _("Use a to z, digits and _, starting with a letter.")
+            )
+        ],
+        help_text=_("A short name for files and references, such as energy or model_a."),
+    )
+    name = models.CharField(_("name"), max_length=120)
+    name_en = models.CharField(_("name in English"), max_length=120, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return spoken(self.label)
+
+    @property
+    def label(self) -> Label:
+        return Label(self.name, self.name_en)
+
+
+class Category(Named):
+    utility_path = "utility"
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="categories")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["utility", "code"], name="category_code"),)
+        verbose_name = _("customer category")
+        verbose_name_plural = _("customer categories")
+
+
+class Option(Named):
+    """An extra, a zone or a discount that an agreement can have."""
+
+    utility_path = "utility"
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="options")
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["utility", "code"], name="option_code"),)
+        verbose_name = _("option")
+        verbose_name_plural = _("options")
+
+
+class RateDate(models.Model):
+    """One aconto rate in the utility's calendar."""
+
+    utility_path = "utility"
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="rates")
+    month = models.PositiveSmallIntegerField(_("month"), choices=MONTHS)
+    due_day = models.PositiveSmallIntegerField(_("due on day"), default=1, validators=DAY_OF_MONTH)
+    last_day = models.PositiveSmallIntegerField(
+        _("last timely day"),
+        null=True,
+        blank=True,
+        validators=DAY_OF_MONTH,
+        help_text=_("Empty: the due day."),
+    )
+    weight = ExactField(
+        _("weight"),
+        default=Decimal(1),
+        validators=[MinValueValidator(Decimal("0.001"))],
+        help_text=_("Equal weights give equal rates. Percentages work too."),
+    )
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["utility", "month"], name="rate_month"),)
+        verbose_name = _("aconto rate")
+        verbose_name_plural = _("aconto rates")
+
+    def __str__(self) -> str:
+        return self.get_month_display()
+
+    def clean(self) -> None:
+        if isinstance(self.due_day, int) and int(self.last_day or 31) < self.due_day:
+            raise ValidationError({"last_day": _("This is before the due day.")})
+
+
+class NormalMonth(models.Model):
+    """The utility's own normal for one month, in place of the default."""
+
+    utility_path = "utility"
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="normal_months")
+    month = models.PositiveSmallIntegerField(_("month"), choices=MONTHS)
+    degree_days = ExactField(_("degree days"), validators=[MinValueValidator(Decimal("0.1"))])
+
+    class Meta:
+        ordering = ("month",)
+        constraints = (models.UniqueConstraint(fields=["utility", "month"], name="normal_month"),)
+        verbose_name = _("month in a normal year")
+        verbose_name_plural = _("degree days in a normal year")
+
+    def __str__(self) -> str:
+        return self.get_month_display()
+
+
+class Fuel(models.Model):
+    utility_path = "utility"
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="fuels")
+    name = models.CharField(_("name"), max_length=60)
+    name_en = models.CharField(_("name in English"), max_length=60, blank=True)
+    percent = ExactField(_("share, %"), validators=PERCENT)
+
+    class Meta:
+        ordering = ("pk",)
+        verbose_name = _("fuel")
+        verbose_name_plural = _("fuel mix")
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,94 @@
+"""The life of a tariff version: copied, checked, published, billed by or withdrawn."""
+
+import dataclasses
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from django.db import transaction
+from django.db.models import Max, Q
+
+from tariffs import store
+from tariffs.engine import Period, Refusal, say
+from tariffs.engine.period import ONE_DAY
+from tariffs.engine.text import Message
+from tariffs.engine.version_checks import Problem, problems
+from tariffs.models import TariffVersion, Utility, VersionUse
+
+
+def problems_in(draft: TariffVersion) -> list[Problem]:
+    """All that is wrong with a version as it is stored now."""
+    draft = store.with_rules(TariffVersion.objects.all()).get(pk=draft.pk)
+    tariff = store.tariff_of(draft.utility, [draft])
+    found = list(problems(tariff.versions[0], tariff.categories, tariff.options))
+    if late := start_too_early(draft.utility, draft.valid_from):
+        found.append(Problem(("valid_from",), late))
+    return found
+
+
+def start_too_early(utility: Utility, valid_from: date) -> Message | None:
+    uses = VersionUse.objects.filter(version__utility=utility)
+    settled_until = uses.aggregate(day=Max("settled_until"))["day"]
+    if settled_until is None or valid_from >= settled_until:
+        return None
+    return say(
+        "Customers are settled up to and including {day}. A new version must start after that.",
+        day=settled_until - ONE_DAY,
+    )
+
+
+@transaction.atomic
+def copy_to_draft(source: TariffVersion, *, name: str, valid_from: date) -> TariffVersion:
+    if late := start_too_early(source.utility, valid_from):
+        raise Refusal(late)
+    version = store.to_version(source)
+    version = dataclasses.replace(version, name=name, valid_from=valid_from, valid_to=None)
+    return store.save_draft(source.utility, version)
+
+
+@transaction.atomic
+def publish(draft: TariffVersion, *, now: datetime) -> None:
+    _lock(draft)
+    if not draft.is_draft:
+        raise Refusal(say("Only a draft can be published."))
+    if found := problems_in(draft):
+        raise Refusal(*(problem.message for problem in found))
+    if not draft.charges.exists():
+        raise Refusal(say("The version has no charges."))
+    draft.status, draft.published_at = TariffVersion.Status.PUBLISHED, now
+    draft.save(update_fields=["status", "published_at"])
+
+
+@transaction.atomic
+def withdraw(version: TariffVersion) -> None:
+    _lock(version)
+    if version.status != TariffVersion.Status.PUBLISHED:
+        raise Refusal(say("Only a published version can be withdrawn."))
+    if VersionUse.objects.filter(version=version).exists():
+        raise Refusal(say("Customers are billed by this version. Publish a new one instead."))
+    version.status = TariffVersion.Status.WITHDRAWN
+    version.save(update_fields=["status"])
+
+
+def lock_tariff(utility: Utility) -> None:
+    """Until the transaction ends, no one else publishes, withdraws or issues for `utility`."""
+    list(Utility.objects.select_for_update(no_key=True).filter(pk=utility.pk).values_list("pk"))
+
+
+def _lock(version: TariffVersion) -> None:
+    lock_tariff(version.utility)
+    version.refresh_from_db()
+
+
+def record_use(versions: list[TariffVersion], periods: Iterable[Period], *, settled: bool) -> None:
+    """Mark those of the published `versions`, in order, that `periods` were priced by."""
+    distinct = set(periods)
+    ends = [version.valid_from for version in versions[1:]] + [date.max]
+    for version, end in zip(versions, ends, strict=False):
+        parts = [part for p in distinct if (part := p.clip(version.valid_from, end))]
+        if not parts:
+            continue
+        VersionUse.objects.get_or_create(version=version)
+        if settled:
+            until = max(part.end for part in parts)
+            behind = Q(settled_until=None) | Q(settled_until__lt=until)
+            VersionUse.objects.filter(behind, version=version).update(settled_until=until)
