@@ -1,0 +1,118 @@
+"""A document's own copy of all that it shows besides its lines and meter values.
+
+This is a stored format: a new field needs a default, and no field may go or change its meaning.
+"""
+
+from datetime import date
+from decimal import Decimal
+
+from pydantic import BaseModel
+
+from tariffs.common.voices import Texts
+
+
+class Party(BaseModel):
+    number: str
+    name: str = ""
+    address: str
+    postcode: str
+    city: str
+
+
+class Seller(BaseModel):
+    name: str
+    cvr: str
+    address: str
+    postcode: str
+    city: str
+    phone: str
+    email: str
+    website: str
+    fi_creditor_no: str
+    bank_reg_no: str
+    bank_account_no: str
+    pbs_no: str
+    debtor_group: str
+
+
+class Share(BaseModel):
+    """A named amount or percentage."""
+
+    name: Texts
+    value: Decimal
+
+
+class Deduction(BaseModel):
+    """An aconto rate that a settlement deducts. One from the old system has no number."""
+
+    rate_no: int
+    number: int | None
+    due_date: date
+    total: Decimal
+    vat: Decimal
+    vat_free: Decimal
+
+
+class BudgetLine(BaseModel):
+    name: Texts
+    explanation: Texts
+    amount: Decimal
+
+
+class BudgetRate(BaseModel):
+    rate_no: int
+    due_date: date
+    total: Decimal
+
+
+class BudgetDetails(BaseModel):
+    energy_mwh: Decimal
+    basis: Texts
+    lines: list[BudgetLine]
+    net: Decimal
+    vat: Decimal
+    vat_percent: Decimal
+    total: Decimal
+    rates: list[BudgetRate]
+
+
+class Month(BaseModel):
+    first_day: date
+    mwh: Decimal | None
+    corrected_mwh: Decimal | None
+    last_year_corrected_mwh: Decimal | None
+
+
+class Use(BaseModel):
+    """The period's use beside last year's and the average customer's."""
+
+    energy_mwh: Decimal
+    corrected_mwh: Decimal
+    weather_known: bool
+    last_year_corrected_mwh: Decimal | None
+    average_mwh: Decimal
+    average_basis: Texts
+    months: list[Month]
+    volume_m3: Decimal | None
+    flow_temp_c: Decimal | None
+    return_temp_c: Decimal | None
+    fuels: list[Share]
+    co2_kg_per_mwh: Decimal | None
+
+
+class Content(BaseModel):
+    format: int = 1
+    language: str
+    is_sample: bool
+    title: Texts
+    seller: Seller
+    buyer: Party
+    premises: Party | None
+    note: Texts | None = None
+    # The document that is paid together with this one, where its amount is known.
+    companion: Share | None = None
+    awaits_first_rate: bool = False
+    arrears: Decimal = Decimal(0)
+    deductions: list[Deduction] = []
+    budget: BudgetDetails | None = None
+    use: Use | None = None

@@ -1,0 +1,116 @@
+"""Numbers, seals and books drafts. Document, number and ledger entry commit together."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from django.db import transaction
+from django.db.models import Max, Model
+from stdnum import luhn
+
+from billing.invoicing.context import Context
+from billing.invoicing.drafts import Draft
+from billing.invoicing.models import Document, DocumentLine, SettledMeter
+from billing.ledger.balances import arrears
+from billing.ledger.booking import Amounts, book
+from billing.ledger.models import Account, Entry
+from tariffs import publishing, store
+from tariffs.engine import Refusal, say
+from tariffs.engine.money import ZERO, plain
+
+ACCOUNT_OF = {"aconto": Account.ACONTO, "fee": Account.FEES, "connection": Account.CONNECTION}
+# Row ids are left out, so that a seal outlives a move to another database.
+_UNSEALED = {"id", "seal", "claim"}
+
+
+class TariffChanged(Refusal):
+    def __init__(self) -> None:
+        super().__init__(say("The tariff changed while the bill was worked out. Try again."))
+
+
+@transaction.atomic(savepoint=False)
+def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
+    if not drafts:
+        return []
+    utility = context.utility
+    overdue = arrears({draft.document.customer_id for draft in drafts}, context.day)
+    # Under this lock, numbers cannot collide, and they roll back with the documents that took them.
+    publishing.lock_tariff(utility)
+    if list(store.published(utility)) != context.versions:
+        raise TariffChanged
+    last = utility.documents.aggregate(last=Max("number"))["last"] or 0
+    entries = []
+    for number, draft in enumerate(drafts, start=last + 1):
+        document = draft.document
+        if document.kind != Document.Kind.CREDIT_NOTE:
+            draft.content.arrears = overdue.get(document.customer_id, ZERO)
+        document.number, document.payment_id = number, payment_id(utility.pk, number)
+        document.data = draft.content.model_dump(mode="json")
+        document.seal = seal(document, draft.lines, draft.meters)
+        document.entry = Entry(
+            utility=utility,
+            customer_id=document.customer_id,
+            kind=Entry.Kind.DOCUMENT,
+            reference=str(number),
+            day=document.issue_date,
+            pay_by=document.pay_by,
+        )
+        entries.append((document.entry, postings(document, draft.lines)))
+    book(entries)
+    documents = [draft.document for draft in drafts]
+    _store(documents, drafts)
+    priced = [d for d in documents if d.kind != Document.Kind.CREDIT_NOTE]
+    for settled in (False, True):
+        spans = (d.period for d in priced if d.is_settlement == settled)
+        publishing.record_use(context.versions, spans, settled=settled)
+    return documents
+
+
+def _store(documents: list[Document], drafts: Sequence[Draft]) -> None:
+    def wave(document: Document) -> int:
+        # Credit notes make room for what replaces them, and a companion needs its id first.
+        if document.credits_id:
+            return 0
+        return 2 if document.collected_with and document.collected_with.pk is None else 1
+
+    for group in [list(same) for _, same in groupby(sorted(documents, key=wave), wave)]:
+        Document.objects.bulk_create(group)
+    for draft in drafts:
+        rows: list[DocumentLine | SettledMeter] = [*draft.lines, *draft.meters]
+        for row in rows:
+            row.document_id = draft.document.pk
+    DocumentLine.objects.bulk_create(line for draft in drafts for line in draft.lines)
+    SettledMeter.objects.bulk_create(meter for draft in drafts for meter in draft.meters)
+
+
+def payment_id(utility_id: int, number: int) -> str:
+    """The 15 digits of a +71 payment line: 14 of ours and a check digit."""
+    digits = f"{utility_id % 10**4:04}{number:010}"
+    return digits + str(luhn.calc_check_digit(digits))
+
+
+def postings(document: Document, lines: Iterable[DocumentLine]) -> Amounts:
+    amounts: dict[Account, Decimal] = defaultdict(Decimal)
+    amounts[Account.RECEIVABLE], amounts[Account.VAT] = document.total, -document.vat
+    for line in lines:
+        amounts[ACCOUNT_OF.get(line.kind, Account.HEAT)] -= line.amount
+    return amounts
+
+
+def seal(document: Document, lines: Iterable[DocumentLine], meters: Iterable[SettledMeter]) -> str:
+    rows = [_sealed(row) for row in (document, *lines, *meters)]
+    text = json.dumps(rows, sort_keys=True, default=_as_text)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _sealed(row: Model) -> dict[str, object]:
+    """Empty values are left out, so a field added later does not break old seals."""
+    fields = (f for f in row._meta.concrete_fields if not (f.is_relation or f.name in _UNSEALED))
+    return {f.name: value for f in fields if (value := getattr(row, f.name))}
+
+
+def _as_text(value: object) -> str:
+    return plain(value) if isinstance(value, Decimal) else str(value)

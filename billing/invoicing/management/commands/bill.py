@@ -1,0 +1,55 @@
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.management import CommandError
+from django.db.models import Count, Sum
+from django.utils import timezone
+
+from billing.invoicing import dispatch, runs
+from billing.invoicing.models import Hold
+from tariffs.common.commands import UtilityCommand, iso_date
+from tariffs.common.progress import progress_bar
+from tariffs.models import Utility
+
+
+class Command(UtilityCommand):
+    help = "Issue all rates and settlements that are ready on a date. Safe to repeat."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("--date", type=iso_date, help="default: today")
+        parser.add_argument("--dry-run", action="store_true", help="list the bills, issue none")
+
+    def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
+        day = options["date"] or timezone.localdate()
+        if options["dry_run"]:
+            holds, count = [], 0
+            for plan in runs.preview(utility, day):
+                holds += plan.holds
+                count += len(plan.drafts)
+                for bill in (draft.document for draft in plan.drafts):
+                    self.stdout.write(
+                        f"{bill.customer}: {bill.kind} {bill.total} due {bill.due_date}"
+                    )
+            self.stdout.write(f"Documents that would be issued: {count}.")
+            self._report(holds)
+            return
+        run = runs.create_run(utility, day)
+        with progress_bar("Billing", run.chunks.count()) as on_progress:
+            dispatch.finish(run, on_progress)
+        issued = runs.issued_by(run)
+        kinds = issued.order_by("kind").values_list("kind").annotate(Count("pk"), Sum("total"))
+        for kind, count, total in kinds:
+            self.stdout.write(f"{kind}: {count}, {total} kr in all")
+        self.stdout.write(f"Documents issued: {issued.count()}.")
+        held = Hold.objects.filter(site__utility=utility)
+        self._report(held.select_related("site", "agreement__customer").iterator())
+
+    def _report(self, holds: Iterable[Hold]) -> None:
+        held = 0
+        for hold in holds:
+            held += not hold.waiting
+            self.stderr.write(f"{'Waiting' if hold.waiting else 'Held'}: {hold}")
+        if held:
+            raise CommandError(f"Bills held: {held}. Mend the causes, and bill again.")

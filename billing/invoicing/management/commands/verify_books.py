@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.core.management import CommandError
+
+from billing.invoicing.models import Document
+from billing.invoicing.verification import verify_books
+from tariffs.common.commands import PlainCommand
+
+
+class Command(PlainCommand):
+    help = "Check the invariants over all stored data. Exits non-zero if one is broken."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        found = 0
+        for finding in verify_books():
+            found += 1
+            self.stdout.write(finding)
+        if found:
+            raise CommandError(f"Faults in the books: {found}.")
+        self.stdout.write(f"The books are in order. Documents checked: {Document.objects.count()}.")

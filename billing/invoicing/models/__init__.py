@@ -1,0 +1,16 @@
+from billing.invoicing.models.budgets import Budget, PlannedRate, PriorAconto
+from billing.invoicing.models.documents import Document, DocumentLine, SettledMeter, StoredPdf
+from billing.invoicing.models.runs import Chunk, Hold, Run
+
+__all__ = [
+    "Budget",
+    "Chunk",
+    "Document",
+    "DocumentLine",
+    "Hold",
+    "PlannedRate",
+    "PriorAconto",
+    "Run",
+    "SettledMeter",
+    "StoredPdf",
+]

@@ -1,0 +1,93 @@
+"""What an agreement is expected to cost in a year, and the rates that collect it."""
+
+from functools import cached_property
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.supply.models import Agreement
+from tariffs.common.fields import ExactField, MoneyField
+from tariffs.common.guards import append_only
+
+
+class Budget(models.Model):
+    """A change in mid-year is a new budget; the highest revision holds."""
+
+    utility_path = "agreement__property__utility"
+
+    agreement = models.ForeignKey(
+        Agreement, models.CASCADE, related_name="budgets", verbose_name=_("agreement")
+    )
+    year_start = models.DateField(_("heating year from"))
+    revision = models.PositiveSmallIntegerField(default=0)
+    made_on = models.DateField(_("made"))
+    period_start = models.DateField()
+    period_end = models.DateField()
+    yearly_mwh = ExactField(_("expected use, MWh a year"))
+    total = MoneyField(_("total"))
+    details = models.JSONField()  # A content.BudgetDetails.
+
+    class Meta:
+        ordering = ("-year_start", "agreement_id", "-revision")
+        constraints = (
+            models.UniqueConstraint(
+                fields=["agreement", "year_start", "revision"], name="one_budget_a_year"
+            ),
+        )
+        verbose_name = _("budget")
+        verbose_name_plural = _("budgets")
+
+    def __str__(self) -> str:
+        return f"{self.agreement} {self.year_start.year}"
+
+    @cached_property
+    def planned(self) -> list["PlannedRate"]:
+        """`rates` as a list. An unsaved budget has it set."""
+        return list(self.rates.all())
+
+
+class RateAmounts(models.Model):
+    rate_no = models.PositiveSmallIntegerField(_("rate"))
+    total = MoneyField(_("total"))
+    vat = MoneyField(_("VAT"))
+    vat_free = MoneyField(_("VAT-free part"), default=0)
+
+    class Meta:
+        abstract = True
+        ordering = ("rate_no",)
+
+    def __str__(self) -> str:
+        return f"{_('Rate')} {self.rate_no}"
+
+
+class PlannedRate(RateAmounts):
+    utility_path = "budget__agreement__property__utility"
+
+    budget = models.ForeignKey(Budget, models.CASCADE, related_name="rates")
+    due_date = models.DateField(_("due date"))
+    last_day = models.DateField(_("last timely day"))
+
+    class Meta(RateAmounts.Meta):
+        constraints = (models.UniqueConstraint(fields=["budget", "rate_no"], name="planned_once"),)
+        verbose_name = _("aconto rate")
+        verbose_name_plural = _("aconto rates")
+
+
+class PriorAconto(RateAmounts):
+    """A rate that the utility's old system billed. It is deducted, and not billed again."""
+
+    utility_path = "agreement__property__utility"
+    guards = append_only("Aconto from the old system")
+
+    agreement = models.ForeignKey(
+        Agreement, models.PROTECT, related_name="prior_aconto", verbose_name=_("agreement")
+    )
+    year_start = models.DateField(_("heating year from"))
+    due_date = models.DateField(_("due date"))
+
+    class Meta(RateAmounts.Meta):
+        constraints = (
+            models.UniqueConstraint(fields=["agreement", "due_date"], name="prior_aconto_once"),
+        )
+        verbose_name = _("aconto billed by the old system")
+        verbose_name_plural = _("aconto billed by the old system")

@@ -1,0 +1,142 @@
+"""Checks the invariants over all stored data. Each finding is one sentence."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby, pairwise
+from operator import attrgetter
+
+from django.db import connection
+from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Sum
+
+from billing.invoicing import issuing
+from billing.invoicing.models import Document, SettledMeter, StoredPdf
+from billing.invoicing.models.documents import SETTLEMENTS
+from billing.ledger.models import Account, Entry
+from billing.metering.registers import convert
+from tariffs.common import guards
+from tariffs.engine.lines import vat_on
+from tariffs.engine.money import total_of
+from tariffs.models import Utility
+
+Findings = Iterator[str]
+
+
+def verify_books() -> Findings:
+    for name in guards.missing(connection):
+        yield f"The database trigger {name} is missing. `migrate` installs it."
+    for utility in Utility.objects.all():
+        for check in (_numbers, _ledger, _documents, _aconto, _days, _meters, _pdfs):
+            for finding in check(utility):
+                yield f"{utility.slug}: {finding}"
+
+
+def _standing(utility: Utility, *kinds: str) -> QuerySet[Document]:
+    credited = Exists(Document.objects.filter(credits=OuterRef("pk")))
+    return utility.documents.filter(~credited, kind__in=kinds)
+
+
+def _numbers(utility: Utility) -> Findings:
+    found = utility.documents.aggregate(count=Count("pk"), last=Max("number", default=0))
+    if found["count"] != found["last"]:
+        yield f"The numbers have gaps: {found['count']} documents, numbered to {found['last']}."
+
+
+def _ledger(utility: Utility) -> Findings:
+    entries = utility.entries.annotate(sum=Sum("postings__amount"), legs=Count("postings"))
+    for unbalanced in entries.exclude(sum=0, legs__gt=0):
+        yield f"Ledger entry {unbalanced.pk} does not balance."
+    for entry in utility.entries.filter(kind=Entry.Kind.DOCUMENT, document=None):
+        yield f"Ledger entry {entry.pk} books document {entry.reference}, which is gone."
+    for stray in utility.entries.exclude(customer__utility=F("utility")):
+        yield f"Ledger entry {stray.pk} is for another utility's customer."
+
+
+def _documents(utility: Utility) -> Findings:
+    documents = utility.documents.select_related("entry", "credits")
+    documents = documents.prefetch_related("lines", "meters", "entry__postings")
+    for document in documents.iterator(chunk_size=500):
+        for fault in _faults(document):
+            yield f"Document {document.number} {fault}."
+
+
+def _faults(document: Document) -> Findings:
+    lines = list(document.lines.all())
+    if issuing.seal(document, lines, document.meters.all()) != document.seal:
+        yield "has changed since it was issued"
+    if total_of(line.amount for line in lines) != document.net:
+        yield "has lines that do not add up to its amount"
+    booked: dict[Account, Decimal] = defaultdict(Decimal)
+    for posting in document.entry.postings.all():
+        booked[Account(posting.account)] += posting.amount
+    due = issuing.postings(document, lines)
+    entry = document.entry
+    if any(booked[account] != due.get(account, 0) for account in {*booked, *due}) or (
+        (entry.customer_id, entry.day, entry.pay_by, entry.reference)
+        != (document.customer_id, document.issue_date, document.pay_by, str(document.number))
+    ):
+        yield "does not agree with its ledger entry"
+    if original := document.credits:
+        if (document.net, document.vat) != (-original.net, -original.vat):
+            yield f"is not the exact negative of document {original.number}"
+    elif document.is_settlement:
+        charges = [(line.amount, line.vat_percent) for line in lines if line.kind != "aconto"]
+        cost = total_of(amount for amount, _ in charges) + vat_on(charges)
+        deducted = total_of(Decimal(rate["total"]) for rate in document.data["deductions"])
+        if (document.period_total, document.total) != (cost, cost - deducted):
+            yield "is not the period's cost less the aconto billed"
+
+
+def _aconto(utility: Utility) -> Findings:
+    """A settlement deducts exactly the standing rates of its agreement and year."""
+    documents = _standing(utility, Document.Kind.ACONTO, *SETTLEMENTS).order_by(
+        "agreement_id", "pk"
+    )
+    for _agreement, group in groupby(documents.iterator(), attrgetter("agreement_id")):
+        own = list(group)
+        for settlement in (document for document in own if document.is_settlement):
+            year = utility.year_of(settlement.period_start)
+            billed = {d.number for d in own if not d.is_settlement and d.period_start in year}
+            deducted = [rate["number"] for rate in settlement.data["deductions"] if rate["number"]]
+            if sorted(billed) != sorted(deducted):
+                yield f"Document {settlement.number} does not deduct exactly the aconto billed."
+
+
+def _days(utility: Utility) -> Findings:
+    """No day is settled twice, and one that is passed over shows as a held bill."""
+    settlements = _standing(utility, *SETTLEMENTS).order_by("site_id", "period_start").defer("data")
+    held = set(utility.properties.filter(holds__isnull=False).values_list("pk", flat=True))
+    for before, after in pairwise(settlements.iterator()):
+        if before.site_id != after.site_id:
+            continue
+        pair = f"Documents {before.number} and {after.number}"
+        if after.period_start < before.period_end:
+            yield f"{pair} settle the same days."
+        elif after.period_start > before.period_end and before.site_id not in held:
+            in_place = before.meters.exclude(meter__removed_on__lte=before.period_end)
+            if in_place.exists():
+                yield f"{pair} leave out the days from {before.period_end}."
+
+
+def _meters(utility: Utility) -> Findings:
+    """Each period starts at the meter value where the last one ended."""
+    rows = SettledMeter.objects.filter(document__in=_standing(utility, *SETTLEMENTS))
+    for before, after in pairwise(rows.order_by("meter_id", "period_start").iterator()):
+        follows = before.meter_id == after.meter_id and before.period_end == after.period_start
+        if follows and convert(before.end_energy, before.unit, after.unit) != after.start_energy:
+            yield (
+                f"Meter {after.meter_no} ends at {before.end_energy} on {before.period_end}, "
+                f"but the next period starts at {after.start_energy}."
+            )
+
+
+def _pdfs(utility: Utility) -> Findings:
+    for stored in StoredPdf.objects.filter(document__utility=utility).iterator():
+        try:
+            with stored.file.open("rb") as file:
+                intact = hashlib.sha256(file.read()).hexdigest() == stored.sha256
+        except FileNotFoundError:
+            intact = False
+        if not intact:
+            yield f"The PDF of document {stored.document.number} is missing or changed."

@@ -1,0 +1,27 @@
+"""Days on which Danish banks are open."""
+
+from datetime import date, timedelta
+from functools import cache
+
+from dateutil.easter import easter
+from holidays.countries.denmark import Denmark
+
+from tariffs.engine.period import ONE_DAY
+
+
+@cache
+def _closed(year: int) -> frozenset[date]:
+    friday_after_ascension = easter(year) + timedelta(days=40)
+    banks_only = (friday_after_ascension, date(year, 6, 5), date(year, 12, 24), date(year, 12, 31))
+    return frozenset([*Denmark(years=year), *banks_only])
+
+
+def is_banking_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _closed(day.year)
+
+
+def banking_day_from(day: date) -> date:
+    """`day` itself, or the next day on which banks are open."""
+    while not is_banking_day(day):
+        day += ONE_DAY
+    return day

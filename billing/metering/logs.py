@@ -1,0 +1,179 @@
+"""One meter's readings, and from them its value on any day."""
+
+from bisect import bisect_left
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from billing.metering import registers
+from billing.metering.models import Meter, Reading
+from billing.metering.registers import Sample
+from tariffs.engine import Climate, Period, Refusal, say
+from tariffs.engine.money import ZERO, rounded
+from tariffs.engine.period import ONE_DAY
+from tariffs.engine.text import Label, Message
+
+PACE_DAYS = timedelta(days=400)  # Readings this close to the last one set the pace of an estimate.
+
+
+@dataclass(frozen=True)
+class Estimating:
+    """A utility's terms for days that have no reading."""
+
+    climate: Climate
+    max_carry_days: int
+    max_gap_days: int
+    price_days: Collection[date] = ()
+
+
+class Point(NamedTuple):
+    energy: Decimal
+    volume_m3: Decimal | None
+    calculated: bool = False
+    carried: bool = False  # Calculated past the last reading, so a real one may still come.
+
+
+class MeterTrouble(Refusal):
+    def __init__(self, meter: Meter, cause: object) -> None:
+        super().__init__(say("Meter {meter}: {cause}", meter=meter.meter_no, cause=cause))
+        self.meter = meter
+
+
+class NoReading(MeterTrouble):
+    def __init__(self, meter: Meter, day: date, cause: Message) -> None:
+        super().__init__(meter, cause)
+        self.day = day
+
+
+@dataclass
+class MeterLog:
+    meter: Meter
+    samples: Sequence[Sample] = ()  # Accepted readings, oldest first.
+    in_review: Mapping[date, Label] = field(default_factory=dict)  # The doubt about each.
+    # What settlements were billed on. These win, so that each period starts where the last ended.
+    settled: Mapping[date, Point] = field(default_factory=dict)
+
+    @cached_property
+    def days(self) -> list[date]:
+        return [sample.day for sample in self.samples]
+
+    @cached_property
+    def _totals(self) -> list[Decimal]:
+        """The energy register as if it never started over. A real fall stays a fall."""
+        totals = [sample.energy for sample in self.samples[:1]]
+        for before, after in zip(self.samples, self.samples[1:], strict=False):
+            used = registers.advance(self.meter, before.energy, after.energy)
+            totals.append(totals[-1] + (after.energy - before.energy if used is None else used))
+        return totals
+
+    def in_place(self, period: Period) -> Period | None:
+        return period.clip(self.meter.installed_on, self.meter.removed_on)
+
+    def shown(self, energy: Decimal) -> Decimal:
+        """A point's energy as the meter displays it."""
+        full = registers.capacity(self.meter)
+        return energy % full if full else energy
+
+    def distance(self, day: date) -> int:
+        """Days to the nearest reading."""
+        index = bisect_left(self.days, day)
+        near = self.days[max(index - 1, 0) : index + 1]
+        return min((abs((other - day).days) for other in near), default=10**6)
+
+    def check_rising(self, period: Period) -> None:
+        first = max(bisect_left(self.days, period.start + ONE_DAY) - 1, 0)
+        last = min(bisect_left(self.days, period.end), len(self.days) - 1)
+        for index in range(first, last):
+            if self._totals[index + 1] < self._totals[index]:
+                fall = registers.falling(self.meter, self.samples[index], self.samples[index + 1])
+                raise MeterTrouble(self.meter, fall)
+
+    def point(self, day: date, terms: Estimating) -> Point:
+        """The registers at the start of `day`: as settled, as read, or by degree days."""
+        if day in self.settled:
+            return self._continued(day)
+        index = bisect_left(self.days, day)
+        if index < len(self.days) and self.days[index] == day:
+            self._check_no_review(day, day)
+            return self._read(index)
+        # Some meters stamp the turn of the year as 31 December.
+        if (
+            index
+            and self.days[index - 1] == day - ONE_DAY
+            and (day.day == 1 or day in terms.price_days)
+        ):
+            self._check_no_review(day - ONE_DAY, day)
+            return self._read(index - 1)
+        reach = timedelta(days=terms.max_gap_days)
+        self._check_no_review(
+            self.days[index - 1] if index else day - reach,
+            self.days[index] if index < len(self.days) else day + reach,
+        )
+        inside = 0 < index < len(self.days)
+        if self.distance(day) > (terms.max_gap_days if inside else terms.max_carry_days):
+            raise self._missing(day, index)
+        return self.estimate(day, terms.climate)
+
+    def estimate(self, day: date, climate: Climate) -> Point:
+        """The value by degree days, however far the readings are."""
+        index, count = bisect_left(self.days, day), len(self.days)
+        if count < 2:
+            raise self._missing(day, index)
+        first, last = index - 1, index
+        if index == count:
+            first, last = (
+                min(bisect_left(self.days, self.days[-1] - PACE_DAYS), count - 2),
+                count - 1,
+            )
+        elif index == 0:
+            first, last = 0, max(bisect_left(self.days, self.days[0] + PACE_DAYS) - 1, 1)
+        start, basis = self.days[first], Period(self.days[first], self.days[last])
+        self.check_rising(basis)
+        part = climate.share(Period(min(start, day), max(start, day))) / climate.share(basis)
+        part = part if day > start else -part
+        a, b = self._read(first), self._read(last)
+        volume = None
+        if a.volume_m3 is not None and b.volume_m3 is not None and a.volume_m3 <= b.volume_m3:
+            volume = _along(a.volume_m3, b.volume_m3, part, 2)
+        energy = _along(a.energy, b.energy, part, registers.DECIMALS[self.meter.unit])
+        return Point(energy, volume, calculated=True, carried=index == count)
+
+    def _read(self, index: int) -> Point:
+        sample = self.samples[index]
+        return Point(
+            self._totals[index], sample.volume_m3, sample.source == Reading.Source.ESTIMATE
+        )
+
+    def _continued(self, day: date) -> Point:
+        point, full = self.settled[day], registers.capacity(self.meter)
+        if not (full and self.days):
+            return point
+        near = self._totals[max(bisect_left(self.days, day + ONE_DAY) - 1, 0)]
+        return point._replace(energy=point.energy + round((near - point.energy) / full) * full)
+
+    def _check_no_review(self, first: date, last: date) -> None:
+        for day, doubt in self.in_review.items():
+            if first <= day <= last:
+                cause = say("The reading of {day} awaits review. {doubt}", day=day, doubt=doubt)
+                raise MeterTrouble(self.meter, cause)
+
+    def _missing(self, day: date, index: int) -> NoReading:
+        near = self.days[max(index - 1, 0) : index + 1]
+        if not near:
+            return NoReading(self.meter, day, say("There is no reading near {day}.", day=day))
+        nearest = min(near, key=lambda other: abs(other - day))
+        cause = say(
+            "There is no reading for {day}. The nearest is of {near}.", day=day, near=nearest
+        )
+        return NoReading(self.meter, day, cause)
+
+
+def _along(a: Decimal, b: Decimal, part: Decimal, places: int) -> Decimal:
+    """`part` of the way from a to b. Rounding never takes it past either, or under zero."""
+    value = rounded(a + (b - a) * part, places)
+    if part < 0:
+        return max(min(value, a), ZERO)
+    return max(value, b) if part > 1 else min(max(value, a), b)

@@ -1,0 +1,80 @@
+"""Moves: one agreement ends, and the next begins on the same day."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from billing.supply.models import Agreement, Customer, Property
+from tariffs.engine import Refusal, say
+from tariffs.models import Utility
+
+
+def lock_properties(properties: QuerySet[Property]) -> None:
+    """Billing and moves take this lock, so neither sees the other half done."""
+    list(properties.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+
+
+def effective_day(utility: Utility, moving_day: date, reported_on: date) -> date:
+    """Some sheets let a move in the old year count from New Year if it is reported late."""
+    year = utility.year_of(reported_on)
+    if not utility.late_move_day:
+        return moving_day
+    if (reported_on - year.start).days < utility.late_move_day:
+        year = year.shifted(years=-1)
+    return max(moving_day, year.start)
+
+
+@transaction.atomic
+def register_move(
+    site: Property,
+    moving_day: date,
+    newcomer: Customer | None,
+    *,
+    reported_on: date,
+    budget_mwh: Decimal | None = None,
+) -> Agreement | None:
+    """End the current agreement. Without a newcomer, the property falls to its owner."""
+    day = effective_day(site.utility, moving_day, reported_on)
+    lock_properties(Property.objects.filter(pk=site.pk))
+    agreements = list(site.agreements.order_by("moved_in"))
+    leaver = next((a for a in agreements if a.moved_in <= day < (a.moved_out or date.max)), None)
+    successor = newcomer or site.owner
+    if leaver and newcomer is None and successor == leaver.customer:
+        successor = None
+    if leaver is None and successor is None:
+        raise Refusal(say("Nobody has the property on {day}.", day=day))
+    if leaver and leaver.customer == newcomer:
+        raise Refusal(say("{customer} has the property already.", customer=newcomer))
+    until = min((a.moved_in for a in agreements if a.moved_in > day), default=None)
+    if leaver:
+        until = leaver.moved_out
+        _end(leaver, day)
+    if successor is None:
+        return None
+    return Agreement.objects.create(
+        customer=successor,
+        property=site,
+        moved_in=day,
+        actual_moved_in=moving_day if moving_day != day else None,
+        moved_out=until,
+        budget_mwh=budget_mwh,
+        stands_in=newcomer is None,
+    )
+
+
+def _end(leaver: Agreement, day: date) -> None:
+    if leaver.moved_in < day:
+        leaver.moved_out = day
+        leaver.save(update_fields=["moved_out"])
+    elif leaver.stands_in and not leaver.documents.exists():
+        leaver.delete()  # The property was never empty after all.
+    else:
+        raise Refusal(
+            say(
+                "{customer} moved in on {day}. A move must come after that.",
+                customer=leaver.customer,
+                day=day,
+            )
+        )
