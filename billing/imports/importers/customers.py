@@ -1,0 +1,85 @@
+"""Customers with their properties, agreements and meters. One fault stops the whole file."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from billing.imports.importers import customer_columns
+from billing.imports.importers.agreements import import_agreements
+from billing.imports.importers.properties import ADDRESS, import_properties
+from billing.imports.importers.upserts import Upserts, agreed_values
+from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
+from billing.imports.tables.table import Row
+from billing.metering.models import Meter
+from billing.supply.models import Agreement, Customer, Property
+from tariffs.engine import Refusal, say
+
+
+def run(job: Job) -> None:
+    rows = sorted(job.rows(), key=lambda row: row["moved_in"])
+    customers = _customers(job, rows)
+    sites = import_properties(job, rows, customers)
+    complete = [row for row in rows if row.number in customers.of_row and row.number in sites]
+    import_agreements(job, complete, customers.of_row, sites)
+    _meters(job, complete, sites)
+    if not job.summary:
+        job.count(UNCHANGED, len(rows))
+
+
+def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
+    stored = job.utility.customers.all()
+    customers = Upserts(job, say("customer"), "customer_no", stored)
+    premises = set(job.utility.properties.values_list(*ADDRESS))
+    for customer, own in customers.groups(rows, lambda: Customer(utility=job.utility)):
+        values = agreed_values(job, own, "name", "email", "phone", "language", "ean_no")
+        postal = agreed_values(job, own, *(f"postal_{name}" for name in ADDRESS))
+        addresses = [tuple(row[name] for name in ADDRESS) for row in own]
+        # A known property's address says nothing new about where a known customer gets post.
+        if customer.pk and _address_of(customer) not in addresses:
+            addresses = [address for address in addresses if address not in premises]
+        if addresses and _address_of(customer) not in addresses:
+            values |= dict(zip(ADDRESS, addresses[-1], strict=True))
+        values |= {name.removeprefix("postal_"): value for name, value in postal.items()}
+        customers.put(customer, own, values)
+    customers.save(say("New customers"), say("Customers changed"))
+    return customers
+
+
+def _address_of(customer: Customer) -> tuple[str, ...]:
+    return tuple(getattr(customer, name) for name in ADDRESS)
+
+
+def _meters(job: Job, rows: list[Row], sites: Mapping[int, Property]) -> None:
+    meters = Upserts(job, say("meter"), "meter_no", job.utility.meters.all())
+    agreed = Agreement.objects.filter(property__utility=job.utility, documents__isnull=False)
+    billed = set(agreed.values_list("property_id", flat=True))
+    with_meter = [row for row in rows if row["meter_no"]]
+    for meter, own in meters.groups(with_meter, lambda: Meter(utility=job.utility)):
+        site, values = sites[own[0].number], {}
+        for row in own:
+            with job.checking(row, "meter_no"):
+                if sites[row.number].pk != (meter.property_id or site.pk):
+                    raise Refusal(
+                        say("Meter {meter} is on another property.", meter=row["meter_no"])
+                    )
+            with job.checking(row, "meter_unit"):
+                if row["meter_unit"]:
+                    row.values["meter_unit"] = energy_unit(row["meter_unit"], "")
+                    _check_unit(meter, row["meter_unit"])
+        names = ("size_m3h", "unit", "digits", "e8_scale", "role")
+        for name, value in agreed_values(job, own, *(f"meter_{name}" for name in names)).items():
+            values[name.removeprefix("meter_")] = value
+        if not meter.pk:
+            values["property_id"] = site.pk
+            if site.pk in billed:  # It cannot have been there for the bills before it.
+                since = max(own[0]["moved_in"], site.connected_on or date.min)
+                values["installed_on"] = own[0]["valid_from"] or since
+        meters.put(meter, own, values)
+    meters.save(say("New meters"), say("Meters changed"))
+
+
+def _check_unit(meter: Meter, unit: str) -> None:
+    if meter.pk and unit != meter.unit and meter.readings.exists():
+        raise Refusal(say("The meter has readings in {unit}.", unit=meter.unit))
+
+
+IMPORTER = Importer(customer_columns.columns, run)

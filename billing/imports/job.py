@@ -1,0 +1,133 @@
+"""One import in progress: its rows, what it has done, and what was wrong."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Generic, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+
+from billing.imports.tables.columns import Column, unit_named
+from billing.imports.tables.table import Fault, Row, Table
+from tariffs.engine import Refusal, say
+from tariffs.engine.quantities import UNITS_PER_MWH
+from tariffs.engine.text import Message
+from tariffs.models import Utility
+
+MAX_FAULTS = 10_000
+T = TypeVar("T")
+
+UNCHANGED = say("Already there")
+
+
+@dataclass
+class Job:
+    utility: Utility
+    table: Table
+    file_name: str
+    today: date
+    on_progress: Callable[[int], None]
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)  # By the template of what is counted.
+
+    def count(self, what: Message, amount: int = 1) -> None:
+        self.counts[what.template] += amount
+
+    @property
+    def summary(self) -> list[Message]:
+        return [
+            say("{what}: {count}", what=Message(template, {}), count=count)
+            for template, count in self.counts.items()
+            if count
+        ]
+
+    def all_rows(self) -> Iterator[Row]:
+        for done, row in enumerate(self.table):
+            if done % 2000 == 0:
+                self.on_progress(done)
+            yield row
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that could be read. The others are recorded as faults."""
+        for row in self.all_rows():
+            if row.faults:
+                self.record(row.faults)
+            else:
+                yield row
+
+    def record(self, faults: Sequence[Fault]) -> None:
+        self.faults += faults
+        if len(self.faults) > MAX_FAULTS:
+            raise Refusal(
+                *(fault.message for fault in self.faults[:20]),
+                say("More than {count} faults. Is it the right file?", count=MAX_FAULTS),
+            )
+
+    @contextmanager
+    def checking(self, row: Row, column: str = "") -> Iterator[None]:
+        """A refusal inside becomes a fault of `row`."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.record([self.table.fault(row.number, column, refusal.messages)])
+        except ValidationError as error:
+            by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+            known = {column.name for column in self.table.columns}
+            for name, messages in by_field.items():
+                named = next((n for n in (name, f"meter_{name}") if n in known), column)
+                self.record([self.table.fault(row.number, named, messages)])
+
+
+@dataclass(frozen=True)
+class Importer:
+    columns: Callable[[Utility], Sequence[Column]]
+    run: Callable[[Job], None]
+    max_rows: int = 200_000
+    keeps_good_rows: bool = False  # Otherwise one fault stops the whole file.
+
+
+class Numbered(Generic[T]):
+    """Finds things by their number, also when a spreadsheet has dropped its leading zeros."""
+
+    def __init__(self, what: Message, items: Iterable[tuple[str, T]]) -> None:
+        self.what = what
+        self._exact: dict[str, T] = {}
+        self._loose: dict[str, list[str]] = defaultdict(list)
+        for number, item in items:
+            self.add(number, item)
+
+    def add(self, number: str, item: T) -> None:
+        self._exact[number] = item
+        self._loose[number.lstrip("0").casefold()].append(number)
+
+    def find(self, number: str) -> T | None:
+        if number in self._exact:
+            return self._exact[number]
+        alike = self._loose.get(number.lstrip("0").casefold(), ())
+        if len(alike) > 1:
+            raise Refusal(
+                say("“{number}” could be any of {alike}.", number=number, alike=", ".join(alike))
+            )
+        return self._exact[alike[0]] if alike else None
+
+    def get(self, number: str) -> T:
+        if (item := self.find(number)) is None:
+            raise Refusal(say("There is no {what} “{number}”.", what=self.what, number=number))
+        return item
+
+
+def energy_unit(text: str | None, default: str) -> str:
+    if text is None or text in UNITS_PER_MWH:
+        return text or default
+    if unit := unit_named(text):
+        return unit
+    raise Refusal(say("“{text}” is not a unit. Write MWh, kWh or GJ.", text=text))
+
+
+def check_fields(row: Model) -> None:
+    """Validate a row's own fields, without a query."""
+    row.clean_fields(exclude=[f.name for f in row._meta.concrete_fields if f.is_relation])

@@ -1,0 +1,74 @@
+"""What imports leave behind: saved column mappings, and rows that could not be read."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.imports.tables.columns import Layout
+from tariffs.models import Utility
+
+
+class Kind(models.TextChoices):
+    CUSTOMERS = "customers", _("Customers")
+    READINGS = "readings", _("Readings")
+    METER_CHANGES = "meter_changes", _("Meter changes")
+    DEGREE_DAYS = "degree_days", _("Degree days")
+    PAST_USE = "past_use", _("Past years' use")
+    PRIOR_ACONTO = "prior_aconto", _("Aconto billed by the old system")
+    OPENING_BALANCES = "opening_balances", _("Opening balances")
+
+
+class SavedMapping(models.Model):
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.CASCADE, related_name="mappings", verbose_name=_("utility")
+    )
+    kind = models.CharField(_("kind of file"), max_length=20, choices=Kind)
+    name = models.CharField(_("name"), max_length=60)
+    columns = models.JSONField(default=dict)
+    constants = models.JSONField(default=dict)
+    decimal_mark = models.CharField(max_length=1, blank=True)
+    date_order = models.CharField(max_length=3, blank=True)
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (
+            models.UniqueConstraint(fields=["utility", "kind", "name"], name="mapping_name"),
+        )
+        verbose_name = _("saved column mapping")
+        verbose_name_plural = _("saved column mappings")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.columns, self.constants, self.decimal_mark, self.date_order)
+
+
+class HeldRow(models.Model):
+    """A row of a readings file that could not be read. Staff mend it or delete it."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.CASCADE, related_name="held_rows", verbose_name=_("utility")
+    )
+    fingerprint = models.CharField(max_length=64)
+    file_name = models.CharField(_("file"), max_length=255)
+    row = models.PositiveIntegerField(_("row"))
+    cells = models.JSONField()  # By column name.
+    cause = models.JSONField(_("cause"))  # In every language.
+    # A row that staff have dealt with is kept, so that its file can be imported again.
+    done = models.BooleanField(_("dealt with"), default=False)
+
+    class Meta:
+        ordering = ("file_name", "row")
+        constraints = (
+            models.UniqueConstraint(fields=["utility", "fingerprint"], name="row_held_once"),
+        )
+        verbose_name = _("unreadable row")
+        verbose_name_plural = _("unreadable rows")
+
+    def __str__(self) -> str:
+        return f"{self.file_name}:{self.row}"

@@ -1,0 +1,216 @@
+"""A file as rows of checked values."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from billing.imports.tables import dates, numbers
+from billing.imports.tables.columns import Column, Header, Layout, check_header, match_header
+from billing.imports.tables.files import BadQuotes, Cell, Grid
+from tariffs.engine import Refusal, say
+from tariffs.engine.money import plain
+from tariffs.engine.text import Message
+
+HEADER_WITHIN_ROWS = 30
+# Spreadsheets separate with commas only where the comma is not their decimal mark.
+USUAL_DECIMAL_MARK = {",": ".", ";": ","}
+NO_VALUE = {"", "-", "–", "null", "NULL", "n/a", "N/A", "NA", "#N/A"}
+_KEPT_AS_TEXT = re.compile(r"""=\"(.*)\"|'([0-9].*)""")  # As ="0012" and '0012 keep their zeros.
+_ROUNDED_AWAY = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+
+
+class Fault(NamedTuple):
+    row: int
+    column: str
+    cause: object
+
+    @property
+    def message(self) -> Message:
+        if not self.column:
+            return say("Row {row}: {cause}", row=self.row, cause=self.cause)
+        return say(
+            "Row {row}, {column}: {cause}", row=self.row, column=self.column, cause=self.cause
+        )
+
+
+@dataclass(slots=True)
+class Row:
+    number: int
+    cells: Sequence[Cell]
+    values: dict[str, Any]  # An empty cell has no entry.
+    faults: list[Fault]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values.get(name)
+
+
+class Table:
+    def __init__(self, grids: Sequence[Grid], columns: Sequence[Column], layout: Layout) -> None:
+        self.columns, self.layout = columns, layout
+        self.grid, self._skip, self.header = find_header(grids, columns, layout)
+        check_header(self.header, columns, layout)
+        self.row_count = 0
+        self._marks: dict[str, set[str]] = defaultdict(set)
+        self._survey()
+
+    def heading(self, name: str) -> str:
+        """A column as the user knows it: by its heading, with our name if that is another."""
+        position = self.header.positions.get(name)
+        heading = name if position is None else self.header.headings[position]
+        return name if heading.casefold() in (name, "") else f"{heading} ({name})"
+
+    def fault(self, row: int, name: str, cause: object) -> Fault:
+        return Fault(row, self.heading(name) if name else "", cause)
+
+    def _body(self) -> Iterator[tuple[int, Sequence[Cell]]]:
+        headings = list(self.header.headings)
+        for number, cells in islice(self.grid.rows(), self._skip, None):
+            # A header comes again where files were joined.
+            if cells != headings and any(map(_text, cells)):
+                yield number, cells
+
+    def _survey(self) -> None:
+        """One pass to count the rows, and to see which decimal mark and date order they have."""
+        telling = {"number": numbers.mark_shown_by, "date": dates.order_shown_by}
+        telling["moment"] = telling["date"]
+        open_questions = {
+            (column.name, self.header.positions[column.name]): telling[column.kind]
+            for column in self.columns
+            if column.kind in telling and column.name in self.header.positions
+        }
+        for _number, cells in self._body():
+            self.row_count += 1
+            # Past the first rows, only columns that have not told yet are worth the time.
+            if self.row_count % 5000 == 0:
+                open_questions = {k: v for k, v in open_questions.items() if not self._marks[k[0]]}
+            for (name, position), shown_by in open_questions.items():
+                cell = cells[position] if position < len(cells) else ""
+                if isinstance(cell, str) and ("." in cell or "," in cell or "/" in cell):
+                    self._marks[name].update(filter(None, [shown_by(cell.strip())]))
+
+    def _convention(self, name: str, choices: set[str]) -> str | None:
+        """What the column shows, else the whole file. "" for nothing, None for both."""
+        shown = self._marks[name] or {mark for marks in self._marks.values() for mark in marks}
+        shown = shown & choices
+        return None if len(shown) > 1 else next(iter(shown), "")
+
+    def _reader(self, column: Column) -> Callable[[Any], Any]:
+        if column.kind == "number":
+            return self._number_reader(column.name)
+        if column.kind in ("date", "moment"):
+            order = self.layout.date_order or self._convention(column.name, {"dmy", "mdy"}) or ""
+            moment = lru_cache(4096)(lambda cell: dates.read_moment(cell, order))
+            return moment if column.kind == "moment" else lambda cell: moment(cell).day
+        return _identifier if column.kind == "id" else _text
+
+    def _number_reader(self, name: str) -> Callable[[Any], Decimal]:
+        mark = "." if self.grid.exact else self.layout.decimal_mark
+        shown = self._convention(name, {".", ","})
+        usual = "" if shown is None else USUAL_DECIMAL_MARK.get(self.grid.delimiter, "")
+        read = numbers.number_reader(mark or shown or "", usual=usual)
+        if self.grid.sheet:
+            return lambda c: numbers.checked(c) if isinstance(c, Decimal) else read(str(c))
+        return read
+
+    def __iter__(self) -> Iterator[Row]:
+        header = self.header
+        width = len(header.headings)
+        readers = [
+            (
+                c.name,
+                header.positions.get(c.name, -1),
+                header.constants.get(c.name, ""),
+                self._reader(c),
+                c.need,
+            )
+            for c in self.columns
+            if c.name in header.positions or c.name in header.constants
+        ]
+        for number, cells in self._body():
+            row = Row(number, cells, {}, [])
+            if len(cells) > width and any(map(_text, cells[width:])):
+                cause = say("It has more cells than the header: {cells}", cells=_shown(cells))
+                row.faults.append(Fault(number, "", cause))
+                yield row
+                continue
+            for name, position, constant, read, need in readers:
+                cell = cells[position] if 0 <= position < len(cells) else ""
+                if isinstance(cell, str):
+                    cell = cell.strip() or constant
+                try:
+                    if cell not in NO_VALUE:
+                        row.values[name] = read(cell)
+                    elif need == "filled":
+                        raise Refusal(say("This is missing."))
+                except numbers.Ambiguous as doubt:
+                    raise Refusal(self.fault(number, name, doubt.messages).message) from None
+                except Refusal as refusal:
+                    row.faults.append(self.fault(number, name, refusal.messages))
+            yield row
+
+    def texts(self, row: Row) -> dict[str, str]:
+        """The row's cells by column name, for staff to mend."""
+        cells = {n: row.cells[i] for n, i in self.header.positions.items() if i < len(row.cells)}
+        return self.header.constants | {n: text for n, c in cells.items() if (text := _text(c))}
+
+
+def find_header(
+    grids: Sequence[Grid], columns: Sequence[Column], layout: Layout
+) -> tuple[Grid, int, Header]:
+    """The grid and the row with most of the columns, and the count of rows up to and with it."""
+    candidates = []
+    for grid in grids:
+        found = []
+        # Quotation marks look misplaced when the delimiter is the wrong one.
+        with suppress(BadQuotes):
+            for count, (_number, cells) in enumerate(islice(grid.rows(), HEADER_WITHIN_ROWS), 1):
+                found.append((grid, count, match_header(cells, columns, layout)))
+        candidates += sorted(found, key=lambda c: _score(c[2]), reverse=True)[:1]
+    if not candidates:
+        raise Refusal(say("This is not a table. Save it as CSV or xlsx."))
+    sheets = [g.sheet for g, _, header in candidates if g.sheet and not header.lacking(columns)]
+    if len(sheets) > 1:
+        raise Refusal(
+            say(
+                "Several sheets have such a table ({sheets}). Save one at a time.",
+                sheets=", ".join(sheets),
+            )
+        )
+    return max(candidates, key=lambda candidate: _score(candidate[2]))
+
+
+def _score(header: Header) -> tuple[int, int]:
+    return len(header.positions), sum(map(bool, header.headings))
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell, Decimal):
+        return plain(cell)
+    text = str(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return " ".join(text.split())
+
+
+def _identifier(cell: Cell) -> str:
+    text = _text(cell)
+    if text.isdigit():
+        return text
+    if _ROUNDED_AWAY.fullmatch(text):
+        raise Refusal(
+            say("A spreadsheet has rounded “{text}”. Format the column as text.", text=text)
+        )
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return (kept[1] or kept[2] or "") if kept else re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
+def _shown(cells: Sequence[Cell]) -> str:
+    return " | ".join(filter(None, map(_text, cells)))[:200]
