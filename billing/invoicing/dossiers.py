@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from django.db.models import QuerySet
 
 from billing.invoicing.context import Context
-from billing.invoicing.models import Budget, Document, PlannedRate, PriorAconto, SettledMeter
+from billing.invoicing.models import Budget, Document, PriorAconto, SettledMeter
 from billing.metering import selectors
 from billing.metering.logs import MeterLog, Point
 from billing.metering.models import Meter, PastUse

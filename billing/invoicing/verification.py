@@ -1,6 +1,5 @@
 """Checks the invariants over all stored data. Each finding is one sentence."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
@@ -13,6 +12,7 @@ from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Sum
 from billing.invoicing import issuing
 from billing.invoicing.models import Document, SettledMeter, StoredPdf
 from billing.invoicing.models.documents import SETTLEMENTS
+from billing.invoicing.pdfs import read_intact
 from billing.ledger.models import Account, Entry
 from billing.metering.registers import convert
 from tariffs.common import guards
@@ -23,10 +23,10 @@ from tariffs.models import Utility
 Findings = Iterator[str]
 
 
-def verify_books() -> Findings:
+def verify_books(utilities: QuerySet[Utility] | None = None) -> Findings:
     for name in guards.missing(connection):
         yield f"The database trigger {name} is missing. `migrate` installs it."
-    for utility in Utility.objects.all():
+    for utility in Utility.objects.all() if utilities is None else utilities:
         for check in (_numbers, _ledger, _documents, _aconto, _days, _meters, _pdfs):
             for finding in check(utility):
                 yield f"{utility.slug}: {finding}"
@@ -133,10 +133,5 @@ def _meters(utility: Utility) -> Findings:
 
 def _pdfs(utility: Utility) -> Findings:
     for stored in StoredPdf.objects.filter(document__utility=utility).iterator():
-        try:
-            with stored.file.open("rb") as file:
-                intact = hashlib.sha256(file.read()).hexdigest() == stored.sha256
-        except FileNotFoundError:
-            intact = False
-        if not intact:
+        if read_intact(stored) is None:
             yield f"The PDF of document {stored.document.number} is missing or changed."

@@ -14,6 +14,7 @@ from billing.metering.registers import Sample
 from tariffs.engine import Climate, Period, Refusal, say
 from tariffs.engine.money import ZERO, rounded
 from tariffs.engine.period import ONE_DAY
+from tariffs.engine.quantities import METER_DECIMALS
 from tariffs.engine.text import Label, Message
 
 PACE_DAYS = timedelta(days=400)  # Readings this close to the last one set the pace of an estimate.
@@ -138,7 +139,7 @@ class MeterLog:
         volume = None
         if a.volume_m3 is not None and b.volume_m3 is not None and a.volume_m3 <= b.volume_m3:
             volume = _along(a.volume_m3, b.volume_m3, part, 2)
-        energy = _along(a.energy, b.energy, part, registers.DECIMALS[self.meter.unit])
+        energy = _along(a.energy, b.energy, part, METER_DECIMALS[self.meter.unit])
         return Point(energy, volume, calculated=True, carried=index == count)
 
     def _read(self, index: int) -> Point:

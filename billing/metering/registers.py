@@ -9,8 +9,6 @@ from tariffs.engine.money import rounded
 from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message, say
 
-# What a meter of each unit shows, and so what an estimate is rounded to.
-DECIMALS = {"MWh": 3, "kWh": 0, "GJ": 2}
 # Full flow around the clock, cooled by 100 °C, is 2.8 MWh a day for each m³/h. Meters pass twice
 # their rated flow at a pinch, which no installation keeps up at that cooling.
 MAX_MWH_A_DAY_PER_M3H = Decimal(3)

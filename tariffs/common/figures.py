@@ -7,6 +7,7 @@ from django import template
 from django.utils import dateformat
 
 from tariffs.common.voices import pick, spoken, voice
+from tariffs.engine.quantities import METER_DECIMALS
 
 register = template.Library()
 register.filter("pick", pick)
@@ -36,6 +37,17 @@ def number(value: Decimal | str | int, places: int = 6) -> str:
 @register.filter
 def unsigned(value: Decimal | str) -> Decimal:
     return abs(Decimal(value))
+
+
+@register.filter
+def negated(value: Decimal) -> Decimal:
+    return -value
+
+
+@register.filter
+def reading(value: Decimal, unit: str) -> str:
+    """With the decimals that a meter in this unit shows."""
+    return voice().number(value, min_places=METER_DECIMALS[unit], max_places=3)
 
 
 @register.filter

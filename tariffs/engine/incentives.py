@@ -147,7 +147,7 @@ class Incentive(Rule):
         rate, notes = self._rate(side, degrees)
         result: object = say("no surcharge") if side == "surcharge" else say("no bonus")
         if rate:
-            result = [Signed(rate), self._unit]
+            result = [Signed(rate), self.unit]
         lead = say(
             "{what} {measured} °C is {degrees} °C {direction} {limit}: {result}.",
             degrees=degrees,
@@ -166,7 +166,7 @@ class Incentive(Rule):
         return say("the expected {limit} °C", limit=limit)
 
     @property
-    def _unit(self) -> Message | str:
+    def unit(self) -> Message | str:
         if self.rate_unit == "percent":
             return "%"
         return say("kr per MWh with VAT") if self.with_vat else say("kr per MWh")
@@ -183,7 +183,7 @@ class Incentive(Rule):
             sign, rate, free, most = -1, self.bonus_rate, self.bonus_free_c, self.max_bonus
         if degrees <= free:
             return Outcome(ZERO, [say("Up to {free} °C makes no difference.", free=free)])
-        unit, notes = self._unit, []
+        unit, notes = self.unit, []
         if rate and (rate != 1 or unit != "%"):
             notes.append(say("Each degree counts {rate} {unit}.", rate=rate, unit=unit))
         total = degrees * rate

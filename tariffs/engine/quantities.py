@@ -58,6 +58,7 @@ MEAN_ENERGY = "mean_energy_mwh"
 SITE_ENERGY = "site_energy_mwh"
 YEARS_IN_MEAN = 3
 UNITS_PER_MWH = {"MWh": ONE, "kWh": Decimal(1000), "GJ": Decimal("3.6")}
+METER_DECIMALS = {"MWh": 3, "kWh": 0, "GJ": 2}  # What a meter in each unit shows.
 
 
 def _energy_in(unit: str) -> Measure:

@@ -51,7 +51,9 @@ class Voice:
         match value:
             case Message(template, values):
                 words = {name: self(item) for name, item in values.items()}
-                return self.translate(template).format_map(words)
+                # A Danish abbreviation that ends a sentence has one full stop, not two.
+                text = self.translate(template).format_map(words)
+                return text[:-1] if text.endswith("..") else text
             case Label(danish, english):
                 return english if english and self.language != "da" else danish
             case Kr(amount):

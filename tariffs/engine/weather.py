@@ -21,6 +21,10 @@ class Climate:
     base_share: Decimal = DEFAULT_BASE_PERCENT / 100  # Use that ignores the weather (GUF).
     actual: Mapping[date, Decimal] = field(default_factory=dict)  # By the month's first day.
     year_start_month: int = 1
+    # A run asks about the same few periods for every customer.
+    _shares: dict[tuple[date, date, bool], Decimal] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def degree_days(self, period: Period, *, normal: bool = False) -> Decimal:
         """A month without an actual figure counts as normal."""
@@ -38,8 +42,12 @@ class Climate:
 
     def share(self, period: Period, *, normal: bool = False) -> Decimal:
         """The part of a normal year's heat that is expected in `period`."""
-        weather = self.degree_days(period, normal=normal) / total_of(self.normal)
-        return self.base_share * self.years(period) + (ONE - self.base_share) * weather
+        key = (period.start, period.end, normal)
+        if key not in self._shares:
+            weather = self.degree_days(period, normal=normal) / total_of(self.normal)
+            base = self.base_share
+            self._shares[key] = base * self.years(period) + (ONE - base) * weather
+        return self._shares[key]
 
     def years(self, period: Period) -> Decimal:
         """The length of `period`, each day counting as a 365th or 366th of its heating year."""

@@ -18,6 +18,7 @@ from tariffs.files.source import MAX_BYTES, Source
 from tariffs.models import Fuel, TariffVersion, Utility
 
 SHEETS = FilePath(__file__).parent.parent / "sheets"
+FIXED_ONCE_BILLED = ("year_start_month", "billing_from", "is_demo")
 
 # Plainly invented: postcode 9999 does not exist, and .example is reserved.
 DEMO_DETAILS = {
@@ -103,7 +104,7 @@ def _save(row: Model, path: Path) -> Iterator[Problem]:
 
 
 def _set(utility: Utility, settings: dict[str, Any]) -> Iterator[Problem]:
-    fixed = ("year_start_month", "billing_from", "is_demo") if utility.has_billed else ()
+    fixed = FIXED_ONCE_BILLED if utility.has_billed else ()
     before = {name: getattr(utility, name) for name in fixed}
     for name, value in settings.items():
         setattr(utility, name, value.capitalize() if value in ("true", "false") else value)

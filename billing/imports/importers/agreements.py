@@ -14,7 +14,7 @@ from billing.supply.models import Agreement, AgreementOption, Customer, Property
 from billing.supply.moves import register_move
 from tariffs.engine import Refusal, say
 
-Stated = tuple[Agreement, Sequence[Row]]  # An agreement, and the rows that state it.
+Stated = tuple[Agreement, list[Row]]  # An agreement, and the rows that state it.
 
 
 def import_agreements(

@@ -12,7 +12,10 @@ from tariffs.engine import Refusal, say
 
 DANISH_TIME = ZoneInfo(settings.TIME_ZONE)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
-_MONTHS = ["jan", "feb", "mar", "apr", "maj|may", "jun", "jul", "aug", "sep", "okt|oct", "nov", "dec"]
+_MONTHS = (
+    *("jan", "feb", "mar", "apr", "maj|may", "jun"),
+    *("jul", "aug", "sep", "okt|oct", "nov", "dec"),
+)
 
 _TIME = re.compile(
     r"(?:T|,?\s+(?:kl\.?\s*)?)(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?"

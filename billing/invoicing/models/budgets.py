@@ -57,7 +57,7 @@ class RateAmounts(models.Model):
         ordering = ("rate_no",)
 
     def __str__(self) -> str:
-        return f"{_('Rate')} {self.rate_no}"
+        return str(self.rate_no)
 
 
 class PlannedRate(RateAmounts):

@@ -1,0 +1,3 @@
+from billing.invoicing.admin import budgets, documents, runs
+
+__all__ = ["budgets", "documents", "runs"]

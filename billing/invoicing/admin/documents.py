@@ -1,0 +1,86 @@
+import json
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from billing.invoicing.exports import document_as_json
+from billing.invoicing.models import Document
+from billing.invoicing.pdfs import pdf_response
+from billing.invoicing.statement import Statement
+from billing.invoicing.verification import verify_books
+from billing.supply.admin import CustomerAdmin
+from billing.supply.models import Customer
+from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool, utilities_of
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.figures import money
+from tariffs.common.voices import pick
+
+VIEW = "invoicing.view_document"
+
+
+@admin.register(Document)
+class DocumentAdmin(ReadOnly, ScopedAdmin):
+    list_display = ("number", "title", "customer", "issue_date", "due_date", "amount", "file")
+    list_display_links = ("number", "title")
+    list_filter = ("kind",)
+    date_hierarchy = "issue_date"
+    ordering = ("-pk",)
+    search_fields = ("=number", "=payment_id", "customer__customer_no", "customer__name")
+    fields = (("customer", "site"), ("payment_id", "entry"), "credit")
+    actions = ("export",)
+
+    @admin.display(description=_("title"))
+    def title(self, document: Document) -> str:
+        return pick(document.data["title"])
+
+    @admin.display(description=_("total"), ordering="total")
+    def amount(self, document: Document) -> str:
+        return money(document.total)
+
+    @admin.display(description="PDF")
+    def file(self, document: Document) -> str:
+        return link(document, "PDF", "pdf")
+
+    @admin.display(description=_("credit note or original"))
+    def credit(self, document: Document) -> str:
+        return link(document.credits or document.credit_notes.first())
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
+    ) -> Any:
+        document = kwargs["obj"]
+        context |= {
+            "document": document,
+            "content": document.content,
+            "statement": Statement(document),
+        }
+        return super().render_change_form(request, context | {"on_paper": False}, *args, **kwargs)
+
+    @tool(_("Download PDF"), permission=VIEW)
+    def pdf(self, request: HttpRequest, document: Document) -> HttpResponseBase:
+        return pdf_response(document)
+
+    @tool(_("Check the books"), permission=VIEW, on_list=True)
+    def verify(self, request: HttpRequest) -> HttpResponseBase:
+        findings = list(verify_books(utilities_of(request)))
+        intro = _("These faults were found:") if findings else _("The books are in order.")
+        return self.page(request, _("Check the books"), intro=intro, warnings=findings)
+
+    @admin.action(description=_("Export as JSON lines"), permissions=["view"])
+    def export(self, request: HttpRequest, documents: QuerySet[Document]) -> HttpResponseBase:
+        rows = documents.select_related("customer", "credits").order_by("number").iterator()
+        return StreamingHttpResponse(
+            (json.dumps(document_as_json(row), ensure_ascii=False) + "\n" for row in rows),
+            content_type="application/jsonl",
+            headers={"Content-Disposition": 'attachment; filename="documents.jsonl"'},
+        )
+
+
+@CustomerAdmin.add_tool
+@tool(_("Documents"), permission=VIEW)
+def documents(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> HttpResponseBase:
+    return redirect(f"{admin_url(Document, 'changelist')}?customer={customer.pk}")

@@ -1,0 +1,62 @@
+"""A document's PDF. It is made when first needed, and then kept."""
+
+import hashlib
+from io import BytesIO
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.http import FileResponse
+from django.template.loader import render_to_string
+from django.utils import translation
+from django.utils.text import slugify
+
+from billing.invoicing.models import Document, StoredPdf
+from billing.invoicing.statement import Statement
+from tariffs.common.pdf import html_to_pdf
+
+
+def html_of(document: Document) -> str:
+    with translation.override(document.content.language):
+        context = {
+            "statement": Statement(document),
+            "document": document,
+            "content": document.content,
+        }
+        content = document.content
+        paper = {"on_paper": True, "seller": content.seller, "is_sample": content.is_sample}
+        return render_to_string("documents/pdf.html", context | paper)
+
+
+def read_intact(stored: StoredPdf) -> bytes | None:
+    try:
+        with default_storage.open(stored.file.name) as file:
+            pdf: bytes = file.read()
+    except FileNotFoundError:
+        return None
+    return pdf if hashlib.sha256(pdf).hexdigest() == stored.sha256 else None
+
+
+def pdf_of(document: Document) -> bytes:
+    """A kept file that is lost or damaged is made anew from the document."""
+    stored = StoredPdf.objects.filter(document=document).first()
+    if stored and (pdf := read_intact(stored)):
+        return pdf
+    pdf = html_to_pdf(html_of(document))
+    folder = f"documents/{document.utility_id}/{document.number // 1000}"
+    name = default_storage.save(f"{folder}/{document.number}.pdf", ContentFile(pdf))
+    values = {"file": name, "sha256": hashlib.sha256(pdf).hexdigest()}
+    if stored:
+        StoredPdf.objects.filter(pk=stored.pk).update(**values)
+    elif not StoredPdf.objects.get_or_create(document=document, defaults=values)[1]:
+        default_storage.delete(name)  # Another process was first, and its file is the one kept.
+        return pdf_of(document)
+    return pdf
+
+
+def pdf_response(document: Document) -> FileResponse:
+    title = slugify(document.content.title[document.content.language].replace("/", "-"))
+    response = FileResponse(
+        BytesIO(pdf_of(document)), as_attachment=True, filename=f"{title}-{document.number}.pdf"
+    )
+    response["Cache-Control"] = "private, no-store"
+    return response

@@ -1,0 +1,118 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from billing.metering import models, review
+from billing.metering.models import Meter, Reading
+from billing.metering.registers import Sample
+from billing.supply.admin import PropertyAdmin
+from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.voices import pick, spoken
+from tariffs.engine import Refusal
+
+
+class MeterInline(ReadOnly, ScopedInline):
+    model = Meter
+    fields = ("meter_no", "role", "size_m3h", "unit", "installed_on", "removed_on")
+    show_change_link = True
+
+
+class PastUseInline(ScopedInline):
+    model = models.PastUse
+    classes = ("collapse",)
+
+
+PropertyAdmin.inlines += (MeterInline, PastUseInline)
+
+
+@admin.register(Meter)
+class MeterAdmin(ScopedAdmin):
+    list_display = ("meter_no", "property", "size_m3h", "unit", "installed_on", "removed_on")
+    list_filter = ("unit", "role", ("removed_on", admin.EmptyFieldListFilter))
+    search_fields = ("meter_no", "property__property_no", "property__address")
+    autocomplete_fields = ("property",)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("property",) if obj and obj.settled.exists() else ()
+
+    @tool(_("Readings"), permission="metering.view_reading")
+    def readings(self, request: HttpRequest, meter: Meter) -> HttpResponseBase:
+        return redirect(f"{admin_url(Reading, 'changelist')}?meter={meter.pk}")
+
+    @tool(_("Add a reading"), permission="metering.add_reading")
+    def add_reading(self, request: HttpRequest, meter: Meter) -> HttpResponseBase:
+        return redirect(f"{admin_url(Reading, 'add')}?meter={meter.pk}")
+
+
+class ReadingForm(forms.ModelForm):
+    def clean(self) -> None:
+        super().clean()
+        values, reading = self.cleaned_data, self.instance
+        if self.errors or values["status"] != Reading.Status.ACCEPTED:
+            return
+        meter = values.get("meter") or reading.meter
+        sample = Sample(**{name: values[name] for name in Sample._fields[:-1]})
+        if doubt := review.objection(meter, sample, except_pk=reading.pk):
+            self.add_error("energy", spoken(doubt))
+
+
+@admin.register(Reading)
+class ReadingAdmin(ScopedAdmin):
+    form = ReadingForm
+    list_display = ("day", "meter", "value", "volume_m3", "source", "status", "why")
+    list_filter = ("status", "source")
+    list_select_related = ("meter",)
+    search_fields = ("meter__meter_no", "meter__property__address")
+    autocomplete_fields = ("meter",)
+    ordering = ("-day", "-pk")
+    show_full_result_count = False
+    actions = ("accept", "reject")
+    fields = (
+        *("meter", "day", "energy", "volume_m3"),
+        ("e8", "e9"),
+        ("flow_temp_c", "return_temp_c"),
+        *("status", "source", "why"),
+    )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ("meter", "source", "why") if obj else ("source", "why")
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        # A wrong one is rejected, so that importing its file again does not bring it back.
+        return False
+
+    @admin.display(description=_("energy"))
+    def value(self, reading: Reading) -> str:
+        return f"{spoken(reading.energy)} {reading.meter.unit}"
+
+    @admin.display(description=_("doubt"))
+    def why(self, reading: Reading) -> str:
+        return pick(reading.doubt) if reading.doubt and reading.status != "accepted" else ""
+
+    @admin.action(description=_("Accept the chosen readings"), permissions=["change"])
+    def accept(self, request: HttpRequest, readings: QuerySet[Reading]) -> None:
+        for reading in readings.exclude(status=Reading.Status.ACCEPTED).order_by("day"):
+            try:
+                review.accept(reading)
+            except Refusal as refusal:
+                self.message_user(request, spoken(refusal.messages), messages.ERROR)
+            else:
+                self.done(request, reading, _("%s is accepted.") % reading)
+
+    @admin.action(description=_("Reject the chosen readings"), permissions=["change"])
+    def reject(self, request: HttpRequest, readings: QuerySet[Reading]) -> None:
+        for reading in readings.exclude(status=Reading.Status.REJECTED):
+            review.reject(reading)
+            self.done(request, reading, _("%s is rejected.") % reading)
+
+
+@admin.register(models.DegreeDays)
+class DegreeDaysAdmin(ScopedAdmin):
+    list_display = ("__str__", "degree_days", "utility")
+    date_hierarchy = "month"

@@ -1,0 +1,9 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from tariffs.admin import rules, utility, version
+
+__all__ = ["rules", "utility", "version"]
+
+admin.site.site_header = admin.site.site_title = "Varmeportal"
+admin.site.index_title = _("Administration")

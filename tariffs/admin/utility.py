@@ -1,0 +1,196 @@
+"""A utility's own page: who it is, its calendar and its lists."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminDateWidget
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from tariffs import models, store
+from tariffs.admin.rule_forms import code_from
+from tariffs.common.admin import ScopedAdmin, ScopedInline, tool, utilities_of
+from tariffs.common.admin.tools import posted
+from tariffs.engine import Refusal, say
+from tariffs.engine.money import total_of
+from tariffs.files import loading
+from tariffs.files.source import MAX_BYTES, Source
+from tariffs.models import Utility
+
+
+class RateInline(ScopedInline):
+    model = models.RateDate
+
+
+class NamedForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if code := self.fields.get("code"):
+            # Published versions refer to the code, and cannot follow a change.
+            code.required, code.disabled = False, bool(self.instance.pk)
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean() or {}
+        if values.get("code") == "" and values.get("name"):
+            values["code"] = code_from(values["name"], set())
+        return values
+
+
+class NamedFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        for row in (form.instance for form in self.deleted_forms if form.instance.pk):
+            versions = map(store.to_version, store.with_rules(self.instance.versions.all()))
+            for when in (rule.when for version in versions for rule in version.rules):
+                is_category = isinstance(row, models.Category)
+                if row.code in (
+                    when.categories if is_category else when.options + when.without_options
+                ):
+                    raise forms.ValidationError(_("A tariff version uses “%s”.") % row)
+
+
+class CategoryInline(ScopedInline):
+    model: Any = models.Category
+    form = NamedForm
+    formset = NamedFormSet
+    fields = ("name", "name_en", "code")
+
+
+class OptionInline(CategoryInline):
+    model = models.Option
+
+
+class FuelFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        rows = [] if any(self.errors) else [f for f in self.forms if f not in self.deleted_forms]
+        shares = [form.cleaned_data["percent"] for form in rows if form.cleaned_data]
+        if shares and abs(total_of(shares) - 100) > 1:
+            raise forms.ValidationError(_("The shares must add up to 100 %."))
+
+
+class FuelInline(ScopedInline):
+    model = models.Fuel
+    formset = FuelFormSet
+
+
+class NormalMonthInline(ScopedInline):
+    model = models.NormalMonth
+    classes = ("collapse",)
+
+
+class LoadForm(forms.Form):
+    sheet = forms.ChoiceField(
+        label=_("Shipped sheet"),
+        required=False,
+        choices=lambda: [("", "–"), *((name, name) for name in loading.shipped())],
+    )
+    file = forms.FileField(label=_("Or a YAML file"), required=False)
+    billing_from = forms.DateField(label=_("Bill from"), required=False, widget=AdminDateWidget)
+    demo = forms.BooleanField(
+        label=_("Use made-up details, and mark documents as samples"), required=False
+    )
+
+    def clean(self) -> None:
+        if bool(self.cleaned_data.get("sheet")) == bool(self.cleaned_data.get("file")):
+            raise forms.ValidationError(_("Choose either a sheet or a file."))
+
+
+@admin.register(Utility)
+class UtilityAdmin(ScopedAdmin):
+    list_display = ("name", "slug", "cvr", "year_start_month", "billing_from", "is_demo")
+    search_fields = ("name", "slug", "cvr")
+    list_filter = ("is_demo",)
+    inlines = (RateInline, CategoryInline, OptionInline, FuelInline, NormalMonthInline)
+    filter_horizontal = ("staff",)
+    fieldsets = (
+        (
+            None,
+            {
+                "fields": (
+                    ("name", "slug"),
+                    "cvr",
+                    "address",
+                    ("postcode", "city"),
+                    ("phone", "email"),
+                    "website",
+                )
+            },
+        ),
+        (
+            _("Billing"),
+            {
+                "fields": (
+                    "year_start_month",
+                    "billing_from",
+                    "payment_days",
+                    "co2_kg_per_mwh",
+                    "is_demo",
+                )
+            },
+        ),
+        (
+            _("Payment"),
+            {
+                "fields": (
+                    "fi_creditor_no",
+                    ("bank_reg_no", "bank_account_no"),
+                    ("pbs_no", "debtor_group"),
+                    ("interest_margin", "interest_fixed"),
+                )
+            },
+        ),
+        (
+            _("Readings and moves"),
+            {
+                "classes": ("collapse",),
+                "fields": (
+                    *("base_use_percent", "reading_wait_days", "max_carry_days", "max_gap_days"),
+                    "late_move_day",
+                ),
+            },
+        ),
+        (_("Staff"), {"classes": ("collapse",), "fields": ("staff",)}),
+    )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        fixed = loading.FIXED_ONCE_BILLED if obj and obj.has_billed else ()
+        return fixed if getattr(request.user, "is_superuser", False) else (*fixed, "staff")
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        return super().formfield_for_manytomany(
+            db_field, request, queryset=User.objects.filter(is_staff=True), **kwargs
+        )
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if not change:
+            form.instance.staff.add(request.user)
+
+    @tool(_("Load a sheet or file"), permission="tariffs.add_utility", on_list=True)
+    def load(self, request: HttpRequest) -> HttpResponseBase:
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            file = values["file"]
+            source = (
+                Source(file.name, file.read(MAX_BYTES + 1))
+                if file
+                else loading.read_source(values["sheet"])
+            )
+            others = set(Utility.objects.exclude(pk__in=utilities_of(request)))
+            if isinstance(source.data, dict) and any(
+                u.slug == source.data.get("slug") for u in others
+            ):
+                raise Refusal(
+                    say("That short name belongs to a utility that you have no access to.")
+                )
+            utility = loading.load_utility(
+                source, now=timezone.now(), billing_from=values["billing_from"], demo=values["demo"]
+            )
+            utility.staff.add(request.user.pk or 0)
+            return self.done(request, utility, _("Loaded from %s.") % source.name)
+
+        form = LoadForm(posted(request), request.FILES or None)
+        return self.form_page(request, _("Load a sheet or file"), form, act)

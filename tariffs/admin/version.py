@@ -1,0 +1,190 @@
+"""A tariff version's page: its prices at a glance, and copying, publishing and withdrawing."""
+
+from typing import Any, ClassVar
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AdminDateWidget
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from tariffs import models, publishing, store
+from tariffs.admin.checked import CheckedAdmin
+from tariffs.common.admin import ScopedInline, link, tool
+from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.voices import as_validation_error, spoken
+from tariffs.engine import Refusal
+from tariffs.engine.period import year_name
+from tariffs.models import TariffVersion
+from tariffs.price_sheet import Sheet
+
+PUBLISH = "tariffs.publish_tariffversion"
+RULES = (models.Charge, models.Incentive, models.Limit, models.Quantity)
+
+
+class CopyForm(forms.Form):
+    name = forms.CharField(label=_("Name"), max_length=120)
+    valid_from = forms.DateField(label=_("First day"), widget=AdminDateWidget)
+
+    def __init__(self, source: TariffVersion, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.source = source
+
+    def clean_valid_from(self) -> Any:
+        with as_validation_error():
+            if late := publishing.start_too_early(
+                self.source.utility, self.cleaned_data["valid_from"]
+            ):
+                raise Refusal(late)
+        return self.cleaned_data["valid_from"]
+
+
+class RuleInline(ScopedInline):
+    """A rule is added and deleted on a page of its own."""
+
+    fields: ClassVar[Any] = ("rule", "terms")
+    readonly_fields = ("rule", "terms")
+    classes = ("rules",)
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_delete_permission = has_add_permission
+
+    @admin.display(description=_("name"))
+    def rule(self, row: Any) -> str:
+        return link(row) if row.pk else ""
+
+    @admin.display(description=_("terms"))
+    def terms(self, row: Any) -> str:
+        if not row.pk:
+            return ""
+        if not hasattr(self, "_sheet"):
+            self._sheet = sheet_of(row.version)
+        version = self._sheet.version
+        rules = getattr(version, row._meta.get_field("version").remote_field.related_name)
+        item = self._sheet.item(next(rule for rule in rules if rule.code == row.code))
+        tiers = [[price.range, "→", price.net or "–", "·"] for price in item.prices if price.range]
+        return spoken([*item.terms, *tiers]).rstrip(" ·")
+
+
+class PriceForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.table or self.instance.by_agreement:
+            for field in self.fields.values():
+                field.widget, field.disabled = forms.HiddenInput(), True
+
+
+class ChargeInline(RuleInline):
+    model = models.Charge
+    form = PriceForm
+    fields = ("rule", "price", "with_vat", "terms")
+
+
+class IncentiveInline(RuleInline):
+    model = models.Incentive
+
+
+class LimitInline(RuleInline):
+    model = models.Limit
+
+
+class QuantityInline(RuleInline):
+    model = models.Quantity
+
+
+def sheet_of(version: TariffVersion) -> Sheet:
+    stored = store.with_rules(TariffVersion.objects.filter(pk=version.pk))
+    tariff = store.tariff_of(version.utility, stored)
+    return Sheet(tariff, tariff.versions[0])
+
+
+@admin.register(TariffVersion)
+class VersionAdmin(CheckedAdmin):
+    list_display = ("name", "utility", "valid_from", "valid_to", "status")
+    list_filter = ("status",)
+    search_fields = ("name", "utility__name")
+    fields = ("utility", "name", ("valid_from", "valid_to"), "vat_percent", "note", "status")
+    readonly_fields = ("status",)
+    actions = None
+    save_on_top = True
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
+        if not (obj and self.has_change_permission(request, obj)):
+            return ()
+        inlines = (ChargeInline, IncentiveInline, LimitInline, QuantityInline)
+        return [inline for inline in inlines if inline.model.objects.filter(version=obj).exists()]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        deleted, counts, _permissions, protected = super().get_deleted_objects(objs, request)
+        return deleted, counts, set(), protected
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> Any:
+        return redirect(admin_url(obj))
+
+    response_post_save_change = response_post_save_add
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any
+    ) -> Any:
+        context["show_save_and_add_another"] = context["show_save_and_continue"] = False
+        version = kwargs.get("obj")
+        if version and self.has_change_permission(request, version):
+            context["additions"] = [
+                (f"{admin_url(model, 'add')}?version={version.pk}", model._meta.verbose_name)
+                for model in RULES
+            ]
+        elif version:
+            context["sheet"] = sheet_of(version)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    @tool(_("Copy to a draft"), permission="tariffs.add_tariffversion")
+    def copy(self, request: HttpRequest, source: TariffVersion) -> HttpResponseBase:
+        year = source.utility.year_of(timezone.localdate()).shifted(years=1)
+        initial = {"name": _("Tariff %s") % year_name(year), "valid_from": year.start}
+
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            draft = publishing.copy_to_draft(source, **values)
+            return self.done(request, draft, _("Copied from “%s”.") % source)
+
+        form = CopyForm(source, posted(request), initial=initial)
+        intro = _("Customers see nothing of a draft until you publish it.")
+        return self.form_page(request, _("Copy to a draft"), form, act, row=source, intro=intro)
+
+    @tool(_("Publish"), permission=PUBLISH, when=lambda version: version.is_draft)
+    def publish(self, request: HttpRequest, draft: TariffVersion) -> HttpResponseBase:
+        def act(_values: dict[str, Any]) -> HttpResponseBase:
+            publishing.publish(draft, now=timezone.now())
+            return self.done(request, draft, str(_("Published.")))
+
+        return self.form_page(
+            request,
+            _("Publish"),
+            forms.Form(posted(request)),
+            act,
+            row=draft,
+            intro=_(
+                "From its first day, customers are billed by this version. It cannot be changed."
+            ),
+            sheet=sheet_of(draft),
+        )
+
+    @tool(
+        _("Withdraw"),
+        permission=PUBLISH,
+        when=lambda v: v.status == "published" and not hasattr(v, "use"),
+    )
+    def withdraw(self, request: HttpRequest, version: TariffVersion) -> HttpResponseBase:
+        def act(_values: dict[str, Any]) -> HttpResponseBase:
+            publishing.withdraw(version)
+            return self.done(request, version, str(_("Withdrawn.")))
+
+        intro = _("Nothing is billed by this version yet. Withdrawn, it is kept but never used.")
+        form = forms.Form(posted(request))
+        return self.form_page(request, _("Withdraw"), form, act, row=version, intro=intro)
