@@ -118,6 +118,13 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "portal:overview"
 ACCOUNT_ADAPTER = "portal.accounts.Adapter"
+ACCOUNT_FORMS = {
+    "login": "portal.forms.LoginForm",
+    "reset_password": "portal.forms.ResetForm",
+    "reset_password_from_key": "portal.forms.NewPasswordForm",
+    "change_password": "portal.forms.ChangePasswordForm",
+}
+ACCOUNT_DEFAULT_HTTP_PROTOCOL = urlsplit(SITE_URL).scheme
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"

@@ -1,1 +1,33 @@
-urlpatterns = []
+from allauth.account import views as accounts
+from django.contrib import admin
+from django.urls import include, path, re_path
+from django.views.i18n import set_language
+
+# Only the pages of allauth that the portal uses and styles.
+account_urls = [
+    path("login/", accounts.login, name="account_login"),
+    path("signup/", accounts.signup, name="account_signup"),
+    path("logout/", accounts.logout, name="account_logout"),
+    path("inactive/", accounts.account_inactive, name="account_inactive"),
+    path("password/change/", accounts.password_change, name="account_change_password"),
+    path("password/set/", accounts.password_set, name="account_set_password"),
+    path("password/reset/", accounts.password_reset, name="account_reset_password"),
+    path("password/reset/done/", accounts.password_reset_done, name="account_reset_password_done"),
+    re_path(
+        r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$",
+        accounts.password_reset_from_key,
+        name="account_reset_password_from_key",
+    ),
+    path(
+        "password/reset/key/done/",
+        accounts.password_reset_from_key_done,
+        name="account_reset_password_from_key_done",
+    ),
+]
+
+urlpatterns = [
+    path("", include("portal.urls")),
+    path("accounts/", include(account_urls)),
+    path("admin/", admin.site.urls),
+    path("language/", set_language, name="set_language"),
+]

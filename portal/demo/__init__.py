@@ -1,0 +1,1 @@
+"""Invented customers at the five utilities, made by the real import and billing code."""

@@ -1,0 +1,116 @@
+"""Builds the demo: two billed years and the one under way, up to today."""
+
+import csv
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from billing.imports.importing import run_import
+from billing.imports.models import Kind
+from billing.imports.tables.files import grids
+from billing.invoicing import runs
+from billing.ledger.balances import outstanding
+from billing.ledger.booking import book_payment
+from portal.accounts import grant_access
+from portal.demo import readings, towns
+from tariffs import publishing, store
+from tariffs.engine import Period, Refusal, say
+from tariffs.files.loading import load_utility, read_source
+from tariffs.models import Utility
+
+STAFF_LOGIN = "personale"
+PASSWORD = "varme-demo"
+LATE_PAYER = "1003"
+
+
+def customer_login(slug: str) -> str:
+    return f"kunde1001@{slug}.example"
+
+
+@transaction.atomic
+def build_demo(now: datetime, on_progress: Callable[[str], None]) -> bool:
+    """Returns False if the demo is there already."""
+    if User.objects.filter(username=STAFF_LOGIN).exists() and not Utility.objects.filter(
+        is_demo=False
+    ):
+        return False
+    # Its passwords are public, so it must never share a database with anything else.
+    if Utility.objects.exists():
+        raise Refusal(say("The demo needs a database without utilities."))
+    for slug in towns.TOWNS:
+        on_progress(slug)
+        utility = _build_utility(slug, now)
+        user = grant_access(utility.customers.get(customer_no="1001"), customer_login(slug)).user
+        user.set_password(PASSWORD)
+        user.save()
+    User.objects.create_superuser(STAFF_LOGIN, "personale@varme.example", PASSWORD)
+    return True
+
+
+def _build_utility(slug: str, now: datetime) -> Utility:
+    today, rng = now.date(), Random(slug)
+    utility = load_utility(read_source(slug), now=now, demo=True)
+    # Three months back, so that both of the two years have had time to be settled.
+    first_year = utility.year_of(today - timedelta(days=62)).shifted(years=-2)
+    utility.billing_from = first_year.start
+    utility.save()
+    _add_demo_versions(utility, first_year.start, now)
+    days = readings.weather(Period.through(first_year.shifted(years=-1).start, today), rng)
+    customers = towns.customer_rows(slug, rng)
+    _import(utility, Kind.CUSTOMERS, customers, today)
+    _import(utility, Kind.DEGREE_DAYS, readings.degree_day_rows(days), today)
+    _import(
+        utility,
+        Kind.READINGS,
+        (row for c in customers for row in readings.reading_rows(c, days, rng)),
+        today,
+    )
+    months = Period.through(first_year.start, today).months()
+    for day in sorted({min(month.start.replace(day=15), today) for month in months} | {today}):
+        _pay(utility, day, today)
+        for chunk in runs.create_run(utility, day).chunks.all():
+            runs.bill_chunk(chunk.pk)
+    return utility
+
+
+def _add_demo_versions(utility: Utility, first_day: date, now: datetime) -> None:
+    """Repeat the sheet's prices outside its own dates."""
+    versions = store.tariff_of(utility).versions
+    missing = []
+    if versions[0].valid_from > first_day:
+        missing.append(replace(versions[0], valid_from=first_day, valid_to=None))
+    if last_day := versions[-1].valid_to:
+        missing.append(
+            replace(versions[-1], valid_from=last_day + timedelta(days=1), valid_to=None)
+        )
+    for version in missing:
+        name = f"DEMO, ikke værkets takster: kopi af {version.name}"
+        publishing.publish(store.save_draft(utility, replace(version, name=name)), now=now)
+
+
+def _import(utility: Utility, kind: str, rows: Iterable[dict[str, object]], today: date) -> None:
+    rows = list(rows)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"{kind}.csv")
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list({name: None for row in rows for name in row}))
+            writer.writeheader()
+            writer.writerows(rows)
+        job = run_import(utility, kind, grids(path), file_name=path.name, today=today)
+    if job.faults:
+        raise Refusal(*(fault.message for fault in job.faults))
+
+
+def _pay(utility: Utility, day: date, today: date) -> None:
+    """Customers pay on the last timely day, but for one who has lately fallen behind."""
+    for customer in utility.customers.all():
+        for pay_by, amount in outstanding(customer.pk).items():
+            is_behind = customer.customer_no == LATE_PAYER and (today - pay_by).days < 150
+            if pay_by <= day and not is_behind:
+                book_payment(customer, amount, day=pay_by, reference=f"demo {customer.pk} {pay_by}")

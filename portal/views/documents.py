@@ -1,0 +1,46 @@
+from django.contrib.auth.decorators import login_required
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+
+from billing.invoicing.models import Document
+from billing.invoicing.pdfs import pdf_response
+from billing.invoicing.statement import Statement
+from billing.ledger.balances import outstanding
+from portal.accounts import customers_of
+
+
+def own_documents(request: HttpRequest) -> QuerySet[Document]:
+    return Document.objects.filter(customer__in=customers_of(request)).select_related("utility")
+
+
+@login_required
+@never_cache
+def index(request: HttpRequest) -> HttpResponse:
+    documents = own_documents(request).order_by("-issue_date", "-number")
+    return render(request, "portal/documents.html", {"documents": documents})
+
+
+@login_required
+@never_cache
+def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
+    documents = own_documents(request).prefetch_related("lines", "meters")
+    document = get_object_or_404(documents, utility__slug=slug, number=number)
+    statement, owed = Statement(document), outstanding(document.customer_id)
+    context = {
+        "document": document,
+        "content": document.content,
+        "statement": statement,
+        "is_settled": statement.amount > 0 and owed.get(document.pay_by, 0) <= 0,
+        "credit_note": document.credit_notes.first(),
+        "on_paper": False,
+    }
+    return render(request, "portal/document.html", context)
+
+
+@login_required
+def pdf(request: HttpRequest, slug: str, number: int) -> FileResponse:
+    return pdf_response(
+        get_object_or_404(own_documents(request), utility__slug=slug, number=number)
+    )
