@@ -4,6 +4,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import environ
+import font_source_sans_pro
 
 from config.secret import stored_secret
 
@@ -139,7 +140,7 @@ TIME_ZONE = "Europe/Copenhagen"
 USE_TZ = True
 
 STATIC_URL = "static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", font_source_sans_pro.font_directory)]
 WHITENOISE_USE_FINDERS = True  # Saves every installation a collectstatic step.
 MEDIA_ROOT = DATA_DIR / "files"  # No URL leads here: files are served by views that check access.
 

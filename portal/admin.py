@@ -1,5 +1,7 @@
 from typing import Any
 
+from allauth.account import admin as _registers_email_address  # noqa: F401
+from allauth.account.models import EmailAddress
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
@@ -33,3 +35,6 @@ class AccessAdmin(ScopedAdmin):
     def save_model(self, request: HttpRequest, obj: Access, form: Any, change: bool) -> None:
         access = grant_access(obj.customer, form.cleaned_data["email"])
         obj.pk, obj.user = access.pk, access.user
+
+
+admin.site.unregister(EmailAddress)

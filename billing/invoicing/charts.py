@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
+from math import ceil
 from typing import NamedTuple
 
-HEIGHT, TOP, BASE = 170, 18, 148
+HEIGHT, TOP, BASE = 200, 26, 178
 AXIS_PERCENT = 9
 # Told apart by lightness as well as hue, for grey print and colour-blind readers.
 COLOURS = ("#0f5e6b", "#e0a458", "#9aa7ad")
@@ -36,32 +38,36 @@ class BarChart:
     label_every: int = 1
     height = HEIGHT
 
-    @property
-    def _step(self) -> Decimal:
-        """A round distance between grid lines, of which four reach the tallest bar."""
+    @cached_property
+    def _lines(self) -> list[Decimal]:
+        """Round values for the grid, the last of them above the tallest bar."""
         tallest = max((v for s in self.series for v in s.values if v), default=Decimal(1))
-        magnitude = Decimal(10) ** (tallest / 4).adjusted()
-        return next(n * magnitude for n in (1, 2, 5, 10) if 4 * n * magnitude >= tallest)
+        magnitude = Decimal(10) ** (tallest / 5).adjusted()
+        step = next(n * magnitude for n in (1, 2, 5, 10) if 5 * n * magnitude >= tallest)
+        return [step * n for n in range(ceil(tallest / step) + 1)]
+
+    def _height(self, value: Decimal) -> float:
+        return (BASE - TOP) * float(value / self._lines[-1])
 
     @property
     def _slot(self) -> float:
         return (100 - AXIS_PERCENT) / len(self.labels)
 
     def grid(self) -> list[tuple[str, Decimal]]:
-        return [(f"{BASE - (BASE - TOP) * n / 4:.1f}", self._step * n) for n in range(5)]
+        return [(f"{BASE - self._height(value):.1f}", value) for value in self._lines]
 
     def ticks(self) -> list[tuple[str, str]]:
         places = list(enumerate(self.labels))[:: self.label_every]
         return [(f"{AXIS_PERCENT + self._slot * (n + 0.5):.2f}%", label) for n, label in places]
 
     def bars(self) -> list[Bar]:
-        width, top = self._slot * 0.76 / len(self.series), 4 * self._step
+        width = self._slot * 0.76 / len(self.series)
         bars = []
         for order, series in enumerate(self.series):
             for n, value in enumerate(series.values):
                 if value is not None:
                     x = AXIS_PERCENT + self._slot * (n + 0.12) + order * width
-                    height = (BASE - TOP) * float(value / top)
+                    height = self._height(value)
                     calculated = bool(series.calculated) and series.calculated[n]
                     geometry = f"{x:.2f}%", f"{BASE - height:.1f}", f"{width:.2f}%", f"{height:.1f}"
                     bars.append(Bar(*geometry, series.colour, calculated))

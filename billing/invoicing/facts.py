@@ -5,13 +5,13 @@ from decimal import Decimal
 from billing.invoicing.context import Context
 from billing.invoicing.dossiers import Dossier
 from billing.metering.consumption import Consumption, energy_if_known, measure, read_span
-from billing.metering.logs import MeterTrouble
+from billing.metering.logs import MeterLog, MeterTrouble
 from billing.metering.models import Meter
 from billing.metering.temperatures import Temperatures, mean_temperatures
 from billing.supply.situations import Tenancy
 from tariffs.engine import Facts, Period, Register, Situation
 from tariffs.engine import quantities as q
-from tariffs.engine.money import rounded
+from tariffs.engine.money import rounded, total_of
 from tariffs.engine.pricing import change_days
 
 
@@ -148,12 +148,17 @@ def _site_energy(context: Context, dossier: Dossier, period: Period) -> Decimal 
     rules = [r for v in context.tariff.versions for r in v.rules if r.when.compare == q.SITE_ENERGY]
     if rules and all(r.when.categories and category not in r.when.categories for r in rules):
         return None
-    logs = [*dossier.logs, *dossier.plot_logs]
     # A threshold is per year, so one who moves is judged by the plot's last twelve months.
     twelve_months = Period(period.shifted(years=-1).end, period.end)
-    try:
-        return measure(logs, twelve_months, context.estimating).energy_mwh
-    except MeterTrouble:
-        year = context.utility.year_of(period.start)
-        so_far = Period(min(max(year.start, context.billing_from), period.start), period.end)
-        return measure(logs, so_far, context.estimating).energy_mwh
+    return total_of(
+        _used_since_first_reading(context, log, twelve_months)
+        for log in (*dossier.logs, *dossier.plot_logs)
+    )
+
+
+def _used_since_first_reading(context: Context, log: MeterLog, period: Period) -> Decimal:
+    known = energy_if_known([log], period, context.estimating)
+    if known is not None:
+        return known
+    span = period.clip(log.days[0] if log.days else None, None)
+    return measure([log], span, context.estimating).energy_mwh if span else Decimal(0)

@@ -101,7 +101,7 @@ class Statement:
         before = [month.last_year_corrected_mwh for month in months]
         if any(value is not None for value in before):
             series.append(Series(_("You, the year before"), before, COLOURS[1]))
-        labels = [dateformat.format(month.first_day, "b") for month in months]
+        labels = [dateformat.format(month.first_day, "b")[:3] for month in months]
         return BarChart(_("Month by month, corrected for weather"), "MWh", labels, series)
 
     @property

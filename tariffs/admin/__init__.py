@@ -6,4 +6,5 @@ from tariffs.admin import rules, utility, version
 __all__ = ["rules", "utility", "version"]
 
 admin.site.site_header = admin.site.site_title = "Varmeportal"
+admin.site.enable_nav_sidebar = False
 admin.site.index_title = _("Administration")

@@ -1,5 +1,6 @@
 """Turns a template into an A4 PDF. Nothing is fetched but the project's own fonts."""
 
+import atexit
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -36,6 +37,7 @@ def _renderer() -> tuple[Any, Any, Any]:
                 raise ValueError("A PDF fetches nothing")
             return super().fetch(url, headers)
 
+    atexit.register(_renderer.cache_clear)  # Frees the fonts while Python still can.
     fetcher, fonts = OwnFontsOnly(), FontConfiguration()
     return CSS(string=stylesheet(), font_config=fonts, url_fetcher=fetcher), fonts, fetcher
 

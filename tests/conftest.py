@@ -1,0 +1,97 @@
+import os
+import shutil
+
+import pytest
+from django.core.cache import cache
+from django.db import connection
+from django.test import TransactionTestCase
+from django.utils import translation
+from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
+
+from tariffs.common import guards
+from tests.support.processes import Stack
+from tests.support.town import Town
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _flush_past_the_guards():
+    """Emptying the tables between tests is what the guards refuse. The flush puts them back."""
+    flush = TransactionTestCase._fixture_teardown
+
+    def lift_and_flush(self):
+        guards.remove(connection)
+        flush(self)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", lift_and_flush)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _fresh_process_state(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+    cache.clear()
+    translation.activate("da")
+
+
+@pytest.fixture
+def town(db, tmp_path):
+    """Makes a demo utility, to be run through the commands as a user would."""
+    return lambda *args, **kwargs: Town(tmp_path, *args, **kwargs)
+
+
+@pytest.fixture
+def horsens(town):
+    return town("horsens", "2023-07-01")
+
+
+@pytest.fixture
+def settled(horsens):
+    """Two houses in Horsens, billed through 2023/24. No. 1 is the standard house."""
+    horsens.customers({}, {"area_m2": 160})
+    horsens.readings(("M1", "2023-07-01", 100), ("M1", "2024-07-01", "118.1"))
+    horsens.readings(("M2", "2023-07-01", 50), ("M2", "2024-07-01", 70))
+    horsens.bill_monthly("2023-07", "2024-08")
+    return horsens
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "Chromium is not installed"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking"]
+        )
+
+
+@pytest.fixture
+def page(browser, live_server):
+    """A page on the live server. An error in the console fails the test."""
+    context = browser.new_context(base_url=live_server.url, timezone_id="Europe/Copenhagen")
+    context.set_default_timeout(30_000)
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    page.errors = errors
+    yield page
+    context.close()
+    assert errors == []
+
+
+@pytest.fixture
+def stack(transactional_db, tmp_path):
+    stack = Stack(tmp_path)
+    yield stack
+    stack.close()

@@ -1,0 +1,29 @@
+from django.contrib.auth.models import Permission, User
+
+from portal.accounts import grant_access
+
+PASSWORD = "a-test-password"
+
+
+def customer_user(town, number=1):
+    customer = town.utility.customers.get(customer_no=number)
+    user = grant_access(customer, customer.email).user
+    user.set_password(PASSWORD)
+    user.save()
+    return user
+
+
+def staff_user(*towns, name="staff"):
+    """Every permission, but only at these utilities."""
+    user = User.objects.create_user(name, password=PASSWORD, is_staff=True)
+    user.user_permissions.set(Permission.objects.exclude(content_type__app_label="auth"))
+    user.utilities.set(town.utility for town in towns)
+    return user
+
+
+def log_in(page, user):
+    page.goto("/admin/" if user.is_staff else "/")
+    page.fill("[name=username], [name=login]", user.username if user.is_staff else user.email)
+    page.fill("[name=password]", PASSWORD)
+    page.keyboard.press("Enter")
+    page.wait_for_selector("form[action$='logout/']")

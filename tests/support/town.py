@@ -1,0 +1,142 @@
+"""A utility in a test, driven through the management commands."""
+
+import csv
+import json
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from io import BytesIO, StringIO
+
+from django.core.management import CommandError, call_command
+from pypdf import PdfReader
+
+from tariffs.engine import Period
+from tariffs.models import Utility
+
+HOME = {
+    "horsens": "residential",
+    "naestved": "residential",
+    "vallensbaek": "standard",
+    "kjellerup": "detached",
+    "hjordkaer": "private",
+}
+READING = ("meter_no", "date", "energy", "volume_m3", "e8", "e9")
+
+
+@dataclass
+class Result:
+    ok: bool
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+def manage(*args, check=True):
+    out, err = StringIO(), StringIO()
+    try:
+        call_command(*map(str, args), stdout=out, stderr=err)
+    except CommandError as error:
+        assert not check, f"{err.getvalue()}{error}"
+        return Result(False, out.getvalue(), f"{err.getvalue()}{error}")
+    return Result(True, out.getvalue(), err.getvalue())
+
+
+def refused(*args):
+    """The message of a command that must fail."""
+    result = manage(*args, check=False)
+    assert not result.ok, result.out
+    return result.err
+
+
+def text_of(pdf):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages).split())
+
+
+def total(documents):
+    return sum(Decimal(document["total"]) for document in documents)
+
+
+class Town:
+    def __init__(self, folder, slug, billing_from, *, demo=True, sheet=None):
+        self.folder, self.slug = folder, slug
+        manage("load_utility", sheet or slug, "--billing-from", billing_from, *["--demo"] * demo)
+
+    @property
+    def utility(self):
+        return Utility.objects.get(slug=self.slug)
+
+    def run(self, command, *args, check=True):
+        return manage(command, "--utility", self.slug, *args, check=check)
+
+    def file(self, content, name="table.csv"):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def load(self, kind, rows, *args, check=True):
+        text = StringIO()
+        writer = csv.DictWriter(text, list({name: None for row in rows for name in row}))
+        writer.writeheader()
+        writer.writerows(rows)
+        return self.run(f"import_{kind}", self.file(text.getvalue()), *args, check=check)
+
+    def house(self, n, **changes):
+        """The regulator's standard house as customer n, property Pn and meter Mn."""
+        return {
+            "customer_no": n,
+            "name": f"Prøve Kunde {n}",
+            "email": f"kunde{n}@varme.example",
+            "address": f"Prøvevej {n}",
+            "postcode": 9999,
+            "city": "Prøveby",
+            "property_no": f"P{n}",
+            "category": HOME.get(self.slug, "home"),
+            "area_m2": 130,
+            "meter_no": f"M{n}",
+            "meter_size_m3h": "1.5",
+            "moved_in": "2015-01-01",
+            "budget_mwh": "18.1",
+        } | changes
+
+    def customers(self, *changes, check=True):
+        rows = [self.house(n, **change) for n, change in enumerate(changes, start=1)]
+        return self.load("customers", rows, check=check)
+
+    def move(self, day, *, house=1, to=101, check=True, **changes):
+        newcomer = {
+            "customer_no": to,
+            "name": f"Ny Kunde {to}",
+            "email": f"kunde{to}@varme.example",
+        }
+        row = self.house(house, moved_in=day, **newcomer, **changes)
+        return self.load("customers", [row], check=check)
+
+    def readings(self, *rows, check=True):
+        return self.load(
+            "readings", [dict(zip(READING, row, strict=False)) for row in rows], check=check
+        )
+
+    def bill(self, day, *args, check=True):
+        return self.run("bill", "--date", day, *args, check=check)
+
+    def bill_monthly(self, first, last, check=True):
+        months = Period.through(*(date.fromisoformat(f"{month}-01") for month in (first, last)))
+        for month in months.months():
+            result = self.bill(month.start.replace(day=20), check=check)
+        return result
+
+    def documents(self, kind=None, customer=None):
+        rows = self.run("export_documents").rows
+        wanted = {"kind": kind, "customer_no": customer and str(customer)}
+        return [row for row in rows if all(row[k] == v for k, v in wanted.items() if v)]
+
+    def document(self, kind, customer=1):
+        """The customer's latest document of this kind."""
+        return self.utility.documents.filter(kind=kind, customer__customer_no=customer)[0]
+
+    def balance(self, customer=1):
+        rows = self.run("export_balances").rows
+        return next(row["balance"] for row in rows if row["customer_no"] == str(customer))
