@@ -8,6 +8,7 @@ from decimal import Decimal
 from tariffs.engine.charges import Charge, Part
 from tariffs.engine.lines import Line, span, spread_by
 from tariffs.engine.money import ONE, ZERO, total_of
+from tariffs.engine.period import Period, quarters
 from tariffs.engine.segments import Segment
 from tariffs.engine.text import Kr, Label, Message, say
 
@@ -92,8 +93,11 @@ def _line(run: _Run) -> Line:
     figures = {"quantity": quantity, "unit": unit, "price": Kr(part.unit_price)}
     if charge.kind in PER_YEAR:
         weights = {segment: segment.share for segment in weights}
-        years = first.climate.years(period)
-        why += _days_of_year(list(weights))
+        if charge.kind == "yearly":
+            years, days = first.climate.years(period), _days_of_year(list(weights))
+        else:
+            years, days = _quarters(period)
+        why += days
         lead = say("{quantity} {unit} at {price} kr a year.", **figures)
         if not charge.quantity:
             lead = say("{price} kr a year.", **figures)
@@ -125,3 +129,20 @@ def _days_of_year(segments: list[Segment]) -> list[Message]:
         for (_, year_days), count in days.items()
         if len(days) > 1 or count != year_days
     ]
+
+
+def _quarters(period: Period) -> tuple[Decimal, list[Message]]:
+    """Each whole quarter costs a fourth of the year's price, however many days it has."""
+    count, why = ZERO, [say("A quarter costs a fourth of that.")]
+    for quarter in quarters(period):
+        days = (period.overlap(quarter) or quarter).days
+        count += Decimal(days) / quarter.days
+        if days < quarter.days:
+            why.append(
+                say(
+                    "Charged for {days} of the quarter's {whole} days.",
+                    days=days,
+                    whole=quarter.days,
+                )
+            )
+    return count / 4, why

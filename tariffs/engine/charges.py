@@ -48,6 +48,7 @@ class PriceNotAgreed(Refusal):
                 reasons=reasons,
             )
         )
+        self.charge = charge
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +67,10 @@ class Charge(Rule):
     paid_over_years: int | None = None
     vat_free: bool = False
     replaces: tuple[str, ...] = ()
+    at_most_replaced: bool = False  # It never costs more than the charges that it replaces.
     event: Event = ""
+    payment_days: int | None = None  # For an invoice. None: the utility's own terms.
+    from_month_end: bool = False  # Count them from the end of the month (løbende måned).
 
     def unit(self, segment: Segment) -> Message | str:
         if self.block_size or not self.quantity:

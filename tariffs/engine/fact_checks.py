@@ -72,6 +72,8 @@ def _check_situation(tariff: Tariff, situation: Situation) -> None:
     check_known(say("fact"), situation.numbers, tariff.measures)
     for code, value in situation.numbers.items():
         check_fact(code, value, tariff.measures[code])
+    if situation.numbers.get("paved_m", 0) > situation.numbers.get("pipe_m", LARGEST):
+        raise Refusal(say("paved_m is a part of pipe_m and cannot be larger."))
     for size in situation.meters_m3h or ():
         check_number("meters_m3h", size)
         if size == 0:

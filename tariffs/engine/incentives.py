@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from tariffs.engine import quantities as q
 from tariffs.engine.conditions import Rule
+from tariffs.engine.limits import capped
 from tariffs.engine.lines import Line, span, spread_by
 from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
 from tariffs.engine.segments import Segment
@@ -218,7 +219,7 @@ def incentive_lines(rules: dict[Segment, Incentive], charged: Sequence[Line]) ->
         del lines[1:]
         for line in lines:
             line.period = span(rules)
-    return lines + list(_cap(lines, rules))
+    return lines + _cap(lines, rules)
 
 
 def _on_base(
@@ -256,26 +257,13 @@ def _on_base(
         )
 
 
-def _cap(lines: list[Line], rules: dict[Segment, Incentive]) -> Iterator[Line]:
+def _cap(lines: list[Line], rules: dict[Segment, Incentive]) -> list[Line]:
     """A cap in kroner looks at all the incentive's lines together."""
     amount = total_of(line.amount for line in lines)
     cap = ZERO
     for segment, rule in rules.items():
         yearly = rule.max_surcharge_kr if amount > 0 else rule.max_bonus_kr
         if yearly is None:
-            return
+            return []
         cap += segment.net(yearly, with_vat=rule.with_vat) * segment.share
-    cap = rounded(cap)
-    if abs(amount) > cap:
-        yield Line(
-            code=lines[0].code,
-            kind="limit",
-            name=say("{name}, cap", name=lines[0].name),
-            period=span(rules),
-            quantity=ONE,
-            unit=q.PIECES,
-            unit_price=cap.copy_sign(amount) - amount,
-            vat_percent=lines[0].vat_percent,
-            explanation=[say("It stops at {cap} kr without VAT for this period.", cap=Kr(cap))],
-            spread=spread_by({s: total_of(line.amount_in(s) for line in lines) for s in rules}),
-        )
+    return capped(lines, rounded(cap))

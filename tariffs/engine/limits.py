@@ -1,7 +1,7 @@
 """The limit: a cap or a floor on the sum of some charges, shown as a line of its own."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
@@ -9,6 +9,7 @@ from tariffs.engine.charges import Charge
 from tariffs.engine.conditions import Rule
 from tariffs.engine.lines import Line, span, spread_by
 from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
+from tariffs.engine.period import Period
 from tariffs.engine.quantities import PIECES
 from tariffs.engine.segments import Segment
 from tariffs.engine.text import Kr, Label, Message, say
@@ -74,6 +75,27 @@ def limit_lines(
             vat_percent=targets[0].vat_percent,
             explanation=[lead, *why],
             spread=spread_by(weights),
+        )
+    ]
+
+
+def capped(lines: Sequence[Line], cap: Decimal) -> list[Line]:
+    """The line that brings one rule's `lines` back to `cap`, up or down, if they pass it."""
+    amount = total_of(line.amount for line in lines)
+    if abs(amount) <= cap:
+        return []
+    segments = dict.fromkeys(segment for line in lines for segment in line.spread)
+    return [
+        replace(
+            lines[0],
+            kind="limit" if lines[0].kind == "incentive" else lines[0].kind,
+            name=say("{name}, cap", name=lines[0].name),
+            period=Period(lines[0].period.start, max(line.period.end for line in lines)),
+            quantity=ONE,
+            unit=PIECES,
+            unit_price=cap.copy_sign(amount) - amount,
+            explanation=[say("It stops at {cap} kr without VAT.", cap=Kr(cap))],
+            spread=spread_by({s: total_of(line.amount_in(s) for line in lines) for s in segments}),
         )
     ]
 

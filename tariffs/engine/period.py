@@ -85,6 +85,12 @@ def heating_years(period: Period, start_month: int) -> list[Period]:
     return years
 
 
+def quarters(period: Period) -> list[Period]:
+    """Every whole calendar quarter that `period` touches."""
+    starts = {date(m.start.year, (m.start.month - 1) // 3 * 3 + 1, 1) for m in period.months()}
+    return [Period(start, add_months(start, 3)) for start in sorted(starts)]
+
+
 def year_name(year: Period) -> str:
     """'2024', or '2023/24' for a year that crosses New Year."""
     first, last = year.start.year, year.last_day.year

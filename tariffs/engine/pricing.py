@@ -10,14 +10,15 @@ from tariffs.engine.conditions import Rule
 from tariffs.engine.fact_checks import check_facts
 from tariffs.engine.facts import Facts, Situation
 from tariffs.engine.incentives import incentive_lines
-from tariffs.engine.limits import limit_lines
+from tariffs.engine.limits import capped, limit_lines
 from tariffs.engine.lines import Bill
 from tariffs.engine.period import ONE_DAY, Period, heating_year, heating_years
 from tariffs.engine.quantities import MONTH
 from tariffs.engine.segments import Segment
 from tariffs.engine.tariff import Tariff, Version
 
-HEAT = ("usage", "yearly")
+HEAT = ("usage", "yearly")  # What aconto and settlement cover.
+RECURRING = (*HEAT, "quarterly")
 R = TypeVar("R", bound=Rule)
 
 
@@ -48,7 +49,13 @@ def price_once(tariff: Tariff, situation: Situation, wanted: Callable[[Charge], 
     check_facts(tariff, facts)
     [(segment, version)] = _segments(tariff, facts, [facts.period])
     charges = [charge for charge in version.charges if wanted(charge)]
-    return Bill.of(charge_lines({segment: applicable(charges, segment)}))
+    charged = applicable(charges, segment)
+    lines = charge_lines({segment: charged})
+    for charge in (charge for charge in charged if charge.at_most_replaced):
+        ordinary = applicable([other for other in charges if other is not charge], segment)
+        replaced = charge_lines({segment: [c for c in ordinary if c.code in charge.replaces]})
+        lines += capped([line for line in lines if line.code == charge.code], Bill.of(replaced).net)
+    return Bill.of(lines)
 
 
 def change_days(
@@ -98,7 +105,7 @@ def _by_code(
     """Each rule across versions, in the segments where it applies."""
     rules: dict[str, dict[Segment, R]] = {}
     for segment, version in versions.items():
-        if not charges[segment]:
+        if not any(charge.kind in HEAT for charge in charges[segment]):
             continue
         for rule in rules_of(version):
             if rule.code not in segment.situation.exempt and rule.when.holds(segment):

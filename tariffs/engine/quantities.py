@@ -23,6 +23,7 @@ class Quantity:
     name_en: str = ""
     unit: str = ""
     terms: tuple[Term, ...] = ()
+    multiplied_by: str = ""
     divided_by: str = ""
     default: Decimal | None = None
     note: str = ""
@@ -38,6 +39,7 @@ class Measure:
     source: Literal["given", "metered", "computed"] = "given"
     default: Decimal | None = None
     terms: tuple[Term, ...] = ()
+    multiplied_by: str = ""
     divided_by: str = ""
     signed: bool = False
     whole: bool = False
@@ -45,7 +47,14 @@ class Measure:
     @classmethod
     def of(cls, own: Quantity) -> "Measure":
         name = Label(own.name, own.name_en)
-        return cls(name, own.unit or PIECES, "given", own.default, own.terms, own.divided_by)
+        formula = own.terms, own.multiplied_by, own.divided_by
+        return cls(name, own.unit or PIECES, "given", own.default, *formula)
+
+    @property
+    def sources(self) -> list[str]:
+        """The quantities that it is calculated from."""
+        codes = [*(term.quantity for term in self.terms), self.multiplied_by, self.divided_by]
+        return [code for code in codes if code]
 
 
 PIECES = say("pcs")
@@ -86,6 +95,8 @@ BUILT_IN: dict[str, Measure] = {
     "flow_correction_c": Measure(say("Flow correction"), "°C", default=ZERO, signed=True),
     "units": Measure(say("Dwelling units"), PIECES, whole=True),
     "installations": Measure(say("Installations"), PIECES, default=ONE, whole=True),
+    "pipe_m": Measure(say("Service pipe"), "m"),
+    "paved_m": Measure(say("Service pipe under paving"), "m", default=ZERO),
     METERS: Measure(say("Meters"), PIECES, "computed"),
     METER_SIZE: Measure(say("Meter size"), "m³/h", "computed"),
     MEAN_ENERGY: Measure(say("Mean use in the 3 previous years"), "MWh", "computed"),

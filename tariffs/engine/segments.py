@@ -13,8 +13,15 @@ from tariffs.engine.weather import Climate
 
 
 class MissingFact(Refusal):
-    def __init__(self, code: str, name: object) -> None:
-        super().__init__(say("The fact {code} ({name}) is missing.", code=code, name=name))
+    def __init__(self, code: str, name: object, source: "MissingFact | None" = None) -> None:
+        """`source` is the missing fact that this one could have been calculated from."""
+        missing = say("The fact {code} ({name}) is missing.", code=code, name=name)
+        super().__init__(missing)
+        self.code = code
+        self.root: MissingFact = source.root if source else self
+        if source:
+            cause = say("It cannot be calculated either: {why}", why=source.root.messages)
+            self.messages = (missing, cause)
 
 
 @dataclass(slots=True, eq=False)
@@ -74,10 +81,14 @@ class Segment:
         try:
             result = total_of(term.factor * self.value(term.quantity) for term in measure.terms)
             divisor = self.value(measure.divided_by) if measure.divided_by else None
-        except MissingFact:
-            if measure.default is None:
-                raise
-            return measure.default
+            if measure.multiplied_by:
+                result *= self.value(measure.multiplied_by)
+        except MissingFact as missing:
+            if measure.default is not None:
+                return measure.default
+            if measure.source == "given":
+                raise MissingFact(code, measure.name, missing) from None
+            raise
         if divisor is None:
             return result
         if not divisor:

@@ -1,7 +1,7 @@
 """A utility's tariff: its dated versions, each with its rules."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -47,14 +47,19 @@ class Version:
     @cached_property
     def quantities_used(self) -> frozenset[str]:
         """Every quantity that some rule reads."""
-        return frozenset(
-            [rule.when.compare for rule in self.rules]
-            + [code for charge in self.charges for code in (charge.quantity, charge.band_by)]
-            + [incentive.shift_by for incentive in self.incentives]
-            + [limit.of_quantity for limit in self.limits]
-            + [term.quantity for own in self.quantities for term in own.terms]
-            + [own.divided_by for own in self.quantities]
-        ) - {""}
+        return frozenset(self.quantities_read_by(self.rules))
+
+    def quantities_read_by(self, rules: Iterable[Rule]) -> set[str]:
+        todo = []
+        for rule in rules:
+            fields = ("quantity", "band_by", "shift_by", "of_quantity")
+            todo += [rule.when.compare, *(getattr(rule, name, "") for name in fields)]
+        found = set()
+        while todo:
+            if (code := todo.pop()) and code not in found:
+                found.add(code)
+                todo += self.measures[code].sources
+        return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +77,10 @@ class Tariff:
                     return version
                 break
         raise NoTariff(day)
+
+    def only(self, version: Version) -> "Tariff":
+        """The tariff as if `version` held on all days, for comparing versions."""
+        return replace(self, versions=(replace(version, valid_from=date.min, valid_to=None),))
 
     def uses(self, quantity: str) -> bool:
         return any(quantity in version.quantities_used for version in self.versions)

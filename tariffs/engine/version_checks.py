@@ -74,16 +74,17 @@ def _quantity(version: Version, own: q.Quantity) -> Problems:
         yield Problem(("code",), say("This code is used twice."))
     if own.code in q.DATE_FACTS or q.BUILT_IN.get(own.code, q.Measure.of(own)).source != "given":
         yield Problem(("code",), say("This code is taken by a built-in quantity."))
-    yield from _quantities(version, own, "divided_by")
-    if own.divided_by and not own.terms:
-        yield Problem(("divided_by",), say("There is nothing to divide: add a part."))
+    yield from _quantities(version, own, "multiplied_by", "divided_by")
+    for field in ("multiplied_by", "divided_by"):
+        if getattr(own, field) and not own.terms:
+            yield Problem((field,), say("There is nothing to calculate with: add a part."))
     for index, term in enumerate(own.terms):
         yield from _under(("terms", index), _quantities(version, term, "quantity"))
     seen: set[str] = set()
     todo = [own.code]
     while todo:
         if measure := version.measures.get(todo.pop()):
-            sources = {term.quantity for term in measure.terms} | {measure.divided_by}
+            sources = set(measure.sources)
             todo += sources - seen
             seen |= sources
     if own.code in seen:
@@ -124,9 +125,13 @@ def _charge(version: Version, charge: Charge) -> Problems:
     others = [c.code for c in version.charges if c.code != charge.code]
     yield from _known("replaces", say("charge"), charge.replaces, others)
     yield from _positive(charge, "block_size", "paid_over_years", "max_quantity")
-    yield from _not_negative(charge, "free_quantity")
-    measure = version.measures.get(charge.quantity)
-    if (charge.kind == "usage") != (measure is not None and measure.source == "metered"):
+    yield from _not_negative(charge, "free_quantity", "payment_days")
+    if charge.kind not in ("usage", "yearly"):
+        for field, code in (("band_by", charge.band_by), ("when", charge.when.compare)):
+            if code in (q.MEAN_ENERGY, q.SITE_ENERGY) or _is_metered(version, code):
+                path = (field, "compare") if field == "when" else (field,)
+                yield Problem(path, say("Use is known only for charges on use or per year."))
+    if (charge.kind == "usage") != _is_metered(version, charge.quantity):
         yield Problem(("quantity",), say("Heat and water go with a charge on use, and only there."))
     for field in ("free_quantity", "max_quantity", "block_size"):
         if getattr(charge, field) is not None and not charge.quantity:
@@ -135,10 +140,17 @@ def _charge(version: Version, charge: Charge) -> Problems:
         yield Problem(("block_size",), say("Use cannot be charged in started blocks."))
     if charge.event and charge.kind != "fee":
         yield Problem(("event",), say("Only a fee can be tied to an event."))
+    if charge.at_most_replaced and not (charge.replaces and charge.kind in ("connection", "fee")):
+        cause = say("This is only for a connection charge or fee that replaces others.")
+        yield Problem(("at_most_replaced",), cause)
     if charge.band_by and charge.table != "bands":
         yield Problem(("band_by",), say("This is only for a table of bands."))
     if charge.table and not (charge.quantity or charge.band_by):
         yield Problem(("table",), say("This needs a quantity to count."))
+
+
+def _is_metered(version: Version, code: str) -> bool:
+    return code in version.measures and version.measures[code].source == "metered"
 
 
 def _prices(charge: Charge) -> Problems:
@@ -219,8 +231,7 @@ def _incentive(version: Version, rule: Incentive) -> Problems:
             yield Problem(("steps", index, "beyond_c"), say("This temperature is given twice."))
     if rule.rate_unit == "kr_per_mwh":
         for charge in version.charges:
-            measure = q.BUILT_IN.get(charge.quantity)
-            on_heat = measure and measure.source == "metered" and charge.quantity != q.VOLUME
+            on_heat = _is_metered(version, charge.quantity) and charge.quantity != q.VOLUME
             if charge.code in rule.applies_to and not on_heat:
                 yield Problem(("applies_to",), say("Kroner per MWh need a charge on heat."))
 

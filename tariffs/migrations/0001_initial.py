@@ -220,6 +220,28 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "at_most_replaced",
+                    models.BooleanField(
+                        default=False, verbose_name="never costs more than what it replaces"
+                    ),
+                ),
+                (
+                    "payment_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="For an invoice. Empty: the utility's ordinary terms.",
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(365)],
+                        verbose_name="days to pay",
+                    ),
+                ),
+                (
+                    "from_month_end",
+                    models.BooleanField(
+                        default=False, verbose_name="counted from the end of the month"
+                    ),
+                ),
+                (
                     "event",
                     models.CharField(
                         blank=True,
@@ -706,6 +728,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("unit", models.CharField(blank=True, max_length=20, verbose_name="unit")),
+                (
+                    "multiplied_by",
+                    models.CharField(
+                        blank=True, max_length=50, verbose_name="the sum is multiplied by"
+                    ),
+                ),
                 (
                     "divided_by",
                     models.CharField(blank=True, max_length=50, verbose_name="divided by"),

@@ -33,6 +33,7 @@ class Quantity(InVersion):
         TariffVersion, models.CASCADE, related_name="quantities", verbose_name=_("tariff version")
     )
     unit = models.CharField(_("unit"), max_length=20, blank=True)
+    multiplied_by = models.CharField(_("the sum is multiplied by"), max_length=50, blank=True)
     divided_by = models.CharField(_("divided by"), max_length=50, blank=True)
     default = ExactField(
         _("default"),
@@ -145,6 +146,17 @@ class Charge(Rule):
         blank=True,
         help_text=_("These charges fall away for those who pay this one."),
     )
+    at_most_replaced = models.BooleanField(
+        _("never costs more than what it replaces"), default=False
+    )
+    payment_days = models.PositiveSmallIntegerField(
+        _("days to pay"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(365)],
+        help_text=_("For an invoice. Empty: the utility's ordinary terms."),
+    )
+    from_month_end = models.BooleanField(_("counted from the end of the month"), default=False)
     event = models.CharField(
         _("fee for"),
         max_length=12,

@@ -70,6 +70,59 @@ versions:
         quantity: total_area_m2
         price: 10.00
       - {code: move, name: Flytteomkostning, name_en: Moving fee, kind: fee, event: move, price: 200.00}
+      - code: investment
+        name: Investeringsbidrag
+        name_en: Investment contribution
+        kind: connection
+        when: {categories: [private]}
+        price: 2500.00
+      - code: pipe_base
+        name: "Stikledningsbidrag, grundbeløb"
+        name_en: "Service pipe, base amount"
+        kind: connection
+        when: {categories: [private]}
+        price: 10000.00
+      - code: pipe
+        name: "Stikledningsbidrag, meterpris"
+        name_en: "Service pipe, per metre"
+        kind: connection
+        when: {categories: [private]}
+        quantity: pipe_m
+        price: 1005.00
+      - code: paving
+        name: Tillæg for fast belægning
+        name_en: Paving supplement
+        kind: connection
+        when: {categories: [private]}
+        quantity: paved_m
+        price: 350.00
+      - code: connection
+        name: Tilslutningsbidrag
+        name_en: Connection
+        kind: connection
+        when: {categories: [public, mixed, business]}
+        by_agreement: true
+      - code: development
+        name: Byggemodningsbidrag
+        name_en: Site development
+        kind: fee
+        by_agreement: true
+      - code: reminder
+        name: Rykkergebyr
+        name_en: Reminder
+        kind: fee
+        price: 100.00
+        event: reminder
+        note: "Antaget: momsfrit. Samme gebyr for 1. og 2. rykker."
+        vat_free: true
+      - code: reopening
+        name: Genoplukningsgebyr
+        name_en: Reopening the supply
+        kind: fee
+        price: 300.00
+        event: reopening
+        note: "Antaget: beløbet er inkl. moms."
+        with_vat: true
     incentives:
       - code: motivation
         name: Motivationstarif

@@ -24,6 +24,9 @@ options:
   - {code: green_model_1, name: "Grøn omstilling, model 1", name_en: "Green conversion, model 1"}
   - {code: green_model_2, name: "Grøn omstilling, model 2", name_en: "Green conversion, model 2"}
   - {code: dyssegaardsparken, name: Dyssegårdsparken}
+  - {code: model_3, name: "Tilslutning, model 3 ved projektstart", name_en: "Connection, model 3 at the project's start"}
+  - {code: new_area, name: "Område fra 1. juli 2024, efter projektstart", name_en: "Area from 1 July 2024, after the project's start"}
+  - {code: gas_boiler, name: Vedligeholdelsesaftale på gasfyr, name_en: Gas boiler maintenance}
 versions:
   - name: Tarifblad 2024-2
     valid_from: 2024-10-14
@@ -160,6 +163,186 @@ versions:
         with_vat: true
         paid_over_years: 10
       - {code: move, name: Flyttegebyr, name_en: Moving fee, kind: fee, event: move, price: 81.25, with_vat: true}
+      - code: gas_boiler
+        name: Vedligeholdelsesaftale på gasfyr
+        name_en: Gas boiler maintenance
+        kind: quarterly
+        when: {options: [gas_boiler]}
+        with_vat: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 1500.00}
+          - {by_agreement: true}
+      - code: investment
+        name: Investeringsbidrag
+        name_en: Investment contribution
+        kind: connection
+        note: "Antaget: i områder fra 2023 træder det grønne omstillingsbidrag i stedet."
+        when: {without_options: [green_2023, green_model_1, green_model_2, model_3, new_area], compare: total_area_m2, at_most: 300}
+        price: 5405.00
+        with_vat: true
+      - code: pipe
+        name: Stikledningsbidrag
+        name_en: Service pipe
+        kind: connection
+        when: {without_options: [green_2023, green_model_1, green_model_2, model_3, new_area], compare: total_area_m2, at_most: 300}
+        price: 55250.00
+        with_vat: true
+      - code: investment_large
+        name: Investeringsbidrag
+        name_en: Investment contribution
+        kind: connection
+        when: {without_options: [green_2023, green_model_1, green_model_2, model_3, new_area], compare: total_area_m2, above: 300}
+        quantity: total_area_m2
+        price: 20.00
+        with_vat: true
+      - code: pipe_large
+        name: Stikledningsbidrag
+        name_en: Service pipe
+        kind: connection
+        when: {without_options: [green_2023, green_model_1, green_model_2, model_3], compare: total_area_m2, above: 300}
+        quantity: pipe_m
+        price: 3450.00
+        with_vat: true
+      - code: model_2
+        name: "Grønt omstillingsbidrag, model 2, engangsbeløb"
+        name_en: "Green conversion contribution, model 2, lump sum"
+        kind: connection
+        when: {options: [green_model_2]}
+        with_vat: true
+        payment_days: 30
+        from_month_end: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 35000}
+          - {up_to: 700, price: 37694}
+          - {up_to: 1600, price: 45000}
+          - {up_to: 2500, price: 55081}
+          - {up_to: 5000, price: 72212}
+          - {up_to: 7500, price: 97810}
+          - {by_agreement: true}
+      - code: model_3
+        name: "Tilslutningsbidrag, model 3"
+        name_en: "Connection, model 3"
+        kind: connection
+        when: {options: [model_3]}
+        with_vat: true
+        payment_days: 30
+        from_month_end: true
+        table: bands
+        band_by: total_area_m2
+        steps:
+          - {up_to: 300, price: 84110}
+          - {up_to: 700, price: 90585}
+          - {up_to: 1600, price: 108141}
+          - {up_to: 2500, price: 132367}
+          - {up_to: 5000, price: 173535}
+          - {up_to: 7500, price: 235053}
+          - {by_agreement: true}
+      - code: late_small
+        name: Tilslutningsbidrag efter projektstart
+        name_en: Connection after the project's start
+        kind: connection
+        note: "Antaget: samme pris som model 3."
+        when: {options: [new_area], without_options: [green_2023, green_model_1, green_model_2, model_3], compare: total_area_m2, at_most: 300}
+        price: 84110.00
+        with_vat: true
+      - code: late_large
+        name: Investeringsbidrag efter projektstart
+        name_en: Investment contribution after the project's start
+        kind: connection
+        note: "Antaget: prisen pr. m² gælder dem, der ikke har valgt model 1, 2 eller 3."
+        when: {options: [new_area], without_options: [green_2023, green_model_1, green_model_2, model_3], compare: total_area_m2, above: 300}
+        quantity: total_area_m2
+        price: 106.80
+        with_vat: true
+      - code: development
+        name: Byggemodningsbidrag
+        name_en: Site development
+        kind: fee
+        by_agreement: true
+      - code: relocation
+        name: Omlægning af stikledning eller installation
+        name_en: Moving the service pipe or installation
+        kind: fee
+        by_agreement: true
+      - code: boiler_repair
+        name: "Gasfyr, egenbetaling pr. skade"
+        name_en: "Gas boiler, excess per repair"
+        kind: fee
+        price: 1500.00
+        with_vat: true
+      - code: reminder
+        name: Rykkerskrivelse
+        name_en: Reminder
+        kind: fee
+        price: 100.00
+        event: reminder
+        vat_free: true
+      - code: payment_plan
+        name: Indgåelse af betalingsaftale
+        name_en: Payment plan
+        kind: fee
+        price: 100.00
+        event: payment_plan
+        vat_free: true
+      - code: closing
+        name: Varmelukning
+        name_en: Closing the supply
+        kind: fee
+        price: 375.00
+        event: closing
+        vat_free: true
+      - code: reopening
+        name: Genåbning
+        name_en: Reopening the supply
+        kind: fee
+        price: 468.75
+        event: reopening
+        with_vat: true
+      - code: bailiff
+        name: "Fogedforretning, udekørende"
+        name_en: Attending with the bailiff
+        kind: fee
+        price: 412.50
+        with_vat: true
+      - code: bailiff_costs
+        name: Udgifter til foged og låsesmed
+        name_en: Bailiff's and locksmith's costs
+        kind: fee
+        by_agreement: true
+      - code: meter_test
+        name: Målerkontrol
+        name_en: Meter test
+        kind: fee
+        price: 750.00
+        with_vat: true
+      - code: meter_removal
+        name: Nedtagning af måler
+        name_en: Taking down the meter
+        kind: fee
+        price: 750.00
+        with_vat: true
+      - code: meter_refitting
+        name: Genetablering af måler
+        name_en: Refitting the meter
+        kind: fee
+        price: 750.00
+        with_vat: true
+      - code: call_out
+        name: Udkald uden for normal arbejdstid
+        name_en: Call-out outside working hours
+        kind: fee
+        price: 2315.00
+        with_vat: true
+      - code: bill_copy
+        name: Udskrift af regningskopi
+        name_en: Printed copy of a bill
+        kind: fee
+        price: 43.75
+        with_vat: true
     incentives:
       - code: motivation
         name: Motivationstarif
