@@ -146,6 +146,12 @@ class Sheet:
             yield say("It is paid over {years} years.", years=charge.paid_over_years)
         if charge.replaces:
             yield say("Instead of: {names}.", names=self._names(charge.replaces))
+        if charge.at_most_replaced:
+            yield say("It never costs more than those.")
+        if charge.from_month_end:
+            yield say("Payment: the current month plus {days} days.", days=charge.payment_days or 0)
+        elif charge.payment_days is not None:
+            yield say("Payment: {days} days.", days=charge.payment_days)
         if charge.vat_free:
             yield say("VAT-free.")
 
@@ -175,6 +181,9 @@ class Sheet:
             yield say("Applies from {day}.", day=when.first_day)
         if when.last_day:
             yield say("Applies up to and including {day}.", day=when.last_day)
+        yield from self.duration(when)
+
+    def duration(self, when: When) -> Iterator[Message]:
         if when.months:
             length = say("{count} months", count=when.months)
             if when.months > 12 and when.months % 12 == 0:
@@ -270,7 +279,14 @@ class Sheet:
         ]
         if parts:
             divisor = ["/", measures[own.divided_by].name] if own.divided_by else []
-            yield ["=", *_listed(parts), *divisor]
+            factor = ["×", measures[own.multiplied_by].name] if own.multiplied_by else []
+            total = _listed(parts)
+            yield [
+                "=",
+                *(["(", *total, ")"] if parts[1:] and (factor or divisor) else total),
+                *factor,
+                *divisor,
+            ]
         else:
             yield say("Given for each property.")
 

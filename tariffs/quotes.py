@@ -11,6 +11,7 @@ from tariffs.engine import Bill, Facts, Period, Refusal, Register, Situation, Ta
 from tariffs.engine import quantities as q
 from tariffs.engine.fact_checks import check_known, check_number
 from tariffs.engine.money import ZERO, plain, rounded
+from tariffs.engine.pricing import RECURRING, price_once
 
 _SINGLE = ("flow_temp_c", "return_temp_c", "budget_mwh", q.SITE_ENERGY)
 _OTHER = (
@@ -25,9 +26,18 @@ def answer(line: str, tariff_for: Callable[[str], Tariff]) -> dict[str, object]:
     try:
         given = _parse(line)
         tariff = tariff_for(_text("utility", _required(given, "utility")))
-        return bill_as_json(price(tariff, read_facts(given, tariff)))
+        return bill_as_json(_price(given, tariff))
     except Refusal as refusal:
         return {"error": spoken(refusal.messages)}
+
+
+def _price(given: dict[str, Any], tariff: Tariff) -> Bill:
+    wanted = _text("charges", given.pop("charges", "yearly"))
+    check_known(say("kind"), [wanted], ("yearly", "connection"))
+    if wanted == "yearly":
+        return price(tariff, read_facts(given, tariff), kinds=RECURRING)
+    facts = read_facts({"to": given.get("from"), **given}, tariff)
+    return price_once(tariff, facts.situations[0], lambda charge: charge.kind == wanted)
 
 
 def bill_as_json(bill: Bill) -> dict[str, object]:

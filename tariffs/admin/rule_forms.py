@@ -15,7 +15,15 @@ from tariffs.engine import Tariff
 from tariffs.engine.text import Label
 from tariffs.models import Limit, Quantity, TariffVersion
 
-QUANTITY_FIELDS = ("quantity", "band_by", "compare", "shift_by", "of_quantity", "divided_by")
+QUANTITY_FIELDS = (
+    "quantity",
+    "band_by",
+    "compare",
+    "shift_by",
+    "of_quantity",
+    "multiplied_by",
+    "divided_by",
+)
 
 
 def paste_field(help_text: Any) -> forms.CharField:

@@ -140,7 +140,8 @@ class ChargeAdmin(RuleAdmin):
                 "classes": ("collapse",),
                 "fields": (
                     *("free_quantity", "max_quantity", "block_size", "paid_over_years"),
-                    *("replaces", "event"),
+                    *("replaces", "at_most_replaced", "event"),
+                    ("payment_days", "from_month_end"),
                 ),
             },
         ),
@@ -226,4 +227,7 @@ class TermInline(ScopedInline):
 @admin.register(models.Quantity)
 class QuantityAdmin(RuleAdmin):
     inlines = (TermInline,)
-    fieldsets = (NAMES, (None, {"fields": ("unit", "default", "divided_by", "note")}))
+    fieldsets = (
+        NAMES,
+        (None, {"fields": ("unit", "default", "multiplied_by", "divided_by", "note")}),
+    )

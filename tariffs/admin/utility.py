@@ -1,12 +1,14 @@
 """A utility's own page: who it is, its calendar and its lists."""
 
+from io import BytesIO
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminDateWidget
 from django.contrib.auth.models import User
-from django.http import HttpRequest, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +19,7 @@ from tariffs.common.admin.tools import posted
 from tariffs.engine import Refusal, say
 from tariffs.engine.money import total_of
 from tariffs.files import loading
+from tariffs.files.dumping import dump_utility
 from tariffs.files.source import MAX_BYTES, Source
 from tariffs.models import Utility
 
@@ -194,3 +197,12 @@ class UtilityAdmin(ScopedAdmin):
 
         form = LoadForm(posted(request), request.FILES or None)
         return self.form_page(request, _("Load a sheet or file"), form, act)
+
+    @tool(_("Download as YAML"), permission="tariffs.view_utility")
+    def dump(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
+        file = BytesIO(dump_utility(utility).encode())
+        return FileResponse(file, as_attachment=True, filename=f"{utility.slug}.yaml")
+
+    @tool(_("Public prices"), permission="tariffs.view_utility")
+    def prices(self, request: HttpRequest, utility: Utility) -> HttpResponseBase:
+        return redirect("prices:sheet", utility.slug)

@@ -17,6 +17,7 @@ from tariffs.common.admin.tools import admin_url, posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Refusal
 from tariffs.engine.period import year_name
+from tariffs.estimates import notice_warning
 from tariffs.models import TariffVersion
 from tariffs.price_sheet import Sheet
 
@@ -163,6 +164,10 @@ class VersionAdmin(CheckedAdmin):
             publishing.publish(draft, now=timezone.now())
             return self.done(request, draft, str(_("Published.")))
 
+        sheet = sheet_of(draft)
+        warning = notice_warning(
+            store.tariff_of(draft.utility), sheet.version, timezone.localdate()
+        )
         return self.form_page(
             request,
             _("Publish"),
@@ -172,7 +177,8 @@ class VersionAdmin(CheckedAdmin):
             intro=_(
                 "From its first day, customers are billed by this version. It cannot be changed."
             ),
-            sheet=sheet_of(draft),
+            sheet=sheet,
+            warnings=[spoken(warning)] if warning else [],
         )
 
     @tool(

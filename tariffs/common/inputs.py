@@ -1,4 +1,4 @@
-"""Numbers as people type them into forms."""
+"""Numbers and dates as people type them into forms."""
 
 import re
 from decimal import Decimal
@@ -61,3 +61,14 @@ class NumberInput(forms.Field):
         if self.places is not None and number.scaleb(self.places) % 1:
             raise forms.ValidationError(_("Give at most %d decimals.") % self.places)
         return number
+
+
+class DateInput(forms.DateField):
+    """With the browser's own date picker."""
+
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and not 1900 <= value.year <= 2200:
+            raise forms.ValidationError(self.error_messages["invalid"])

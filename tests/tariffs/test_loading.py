@@ -1,11 +1,12 @@
 import re
+from datetime import date
 from decimal import Decimal
 
 import pytest
 from django.conf import settings
 from django.db import IntegrityError, transaction
 
-from tariffs import models, store
+from tariffs import models, publishing, store
 from tariffs.files.loading import SHEETS, shipped
 from tests.support import rules
 from tests.support.town import manage, refused
@@ -112,3 +113,20 @@ def test_the_database_refuses_to_change_a_published_version(change):
 
     with pytest.raises(IntegrityError, match="published tariff version"), transaction.atomic():
         change()
+
+
+@pytest.mark.parametrize("slug", shipped())
+def test_a_dump_loads_back_unchanged(tmp_path, slug):
+    manage("load_utility", slug, "--demo", "--billing-from", "2025-01-01")
+    original = models.Utility.objects.get()
+    original.normal_months.create(month=2, degree_days=Decimal("400.5"))
+    publishing.copy_to_draft(original.versions.first(), name="no", valid_from=date(2030, 1, 1))
+    dumped = manage("dump_utility", slug).out
+    (tmp_path / "same.yaml").write_text(dumped, "utf-8")
+    (tmp_path / "copy.yaml").write_text(dumped.replace(f"slug: {slug}", "slug: copy"), "utf-8")
+    manage("load_utility", tmp_path / "same.yaml")
+    manage("load_utility", tmp_path / "copy.yaml")
+
+    assert manage("dump_utility", slug).out == dumped
+    assert manage("dump_utility", "copy").out.replace("slug: copy", f"slug: {slug}") == dumped
+    assert store.tariff_of(models.Utility.by_slug("copy")) == store.tariff_of(original)

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.contrib import admin
+from django.contrib.admin.widgets import AutocompleteSelect
+from django.db.models import Model, QuerySet
 
 from tariffs.common.voices import spoken
 from tariffs.engine.quantities import Measure
@@ -32,3 +35,10 @@ def measure_labels(measures: Mapping[str, Measure]) -> dict[str, str]:
         code: f"{spoken(measure.name)}, {spoken(measure.unit)}".rstrip(", ")
         for code, measure in measures.items()
     }
+
+
+def autocomplete(model: type[Model], name: str, rows: QuerySet[Any], **kwargs: Any) -> forms.Field:
+    """A searchable choice among `rows`, like the one that `model` has for its field `name`."""
+    relation: Any = model._meta.get_field(name)
+    kwargs.setdefault("label", str(relation.verbose_name).capitalize())
+    return forms.ModelChoiceField(rows, widget=AutocompleteSelect(relation, admin.site), **kwargs)
