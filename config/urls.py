@@ -27,6 +27,7 @@ account_urls = [
 
 urlpatterns = [
     path("", include("portal.urls")),
+    path("prices/", include("portal.prices.urls")),
     path("accounts/", include(account_urls)),
     path("admin/", admin.site.urls),
     path("language/", set_language, name="set_language"),

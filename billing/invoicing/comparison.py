@@ -13,9 +13,7 @@ from tariffs.common.voices import in_all_languages
 from tariffs.engine import Facts, Period, say
 from tariffs.engine.money import rounded
 from tariffs.engine.text import Message
-
-# The house that the regulator (Forsyningstilsynet) compares prices by.
-STANDARD_HOUSE_M2, STANDARD_HOUSE_MWH = Decimal(130), Decimal("18.1")
+from tariffs.estimates import HOUSE
 
 
 def use_compared(
@@ -88,7 +86,7 @@ def _months(
 def _average(context: Context, dossier: Dossier, period: Period) -> tuple[Decimal, Message]:
     """What an average property of this category and size uses in `period` in normal weather."""
     category = dossier.premises.category_on(period.last_day)
-    area = dossier.premises.area_on(period.last_day) or STANDARD_HOUSE_M2
+    area = dossier.premises.area_on(period.last_day) or HOUSE.area_m2
     year = context.utility.year_of(period.start)
     if year.end > context.day:
         year = year.shifted(years=-1)
@@ -108,4 +106,4 @@ def _average(context: Context, dossier: Dossier, period: Period) -> tuple[Decima
         "The average is the regulator's standard house (130 m², 18.1 MWh), scaled to {area} m².",
         area=area,
     )
-    return STANDARD_HOUSE_MWH / STANDARD_HOUSE_M2 * area * share, basis
+    return HOUSE.energy_mwh / HOUSE.area_m2 * area * share, basis

@@ -116,3 +116,30 @@ class Content(BaseModel):
     deductions: list[Deduction] = []
     budget: BudgetDetails | None = None
     use: Use | None = None
+
+
+class OfferLine(BaseModel):
+    code: str
+    kind: str
+    name: Texts
+    explanation: Texts
+    quantity: Decimal
+    unit: Texts
+    unit_price: Decimal
+    years: Decimal
+    amount: Decimal
+    vat_percent: Decimal
+
+
+class OfferContent(BaseModel):
+    seller: Seller
+    buyer: Party
+    premises: Party
+    language: str
+    is_sample: bool
+    lines: list[OfferLine]
+    vat: Decimal
+    terms: list[tuple[int, bool]]  # Each charge's days to pay, and whether from the month's end.
+    options: list[str]  # Those that bring a yearly contribution.
+    yearly: list[BudgetLine]  # That contribution, for a year and with VAT.
+    remarks: list[Texts]

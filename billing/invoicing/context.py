@@ -13,7 +13,7 @@ from billing.metering.averages import Average
 from billing.metering.logs import Estimating
 from tariffs import store
 from tariffs.common.voices import in_all_languages
-from tariffs.engine import Period, Refusal, Tariff, say
+from tariffs.engine import Charge, Period, Refusal, Tariff, say
 from tariffs.engine.period import add_months
 from tariffs.engine.text import Label
 from tariffs.models import RateDate, TariffVersion, Utility
@@ -65,6 +65,12 @@ class Context:
     def _calendar(self) -> list[RateDate]:
         start = self.utility.year_start_month
         return sorted(self.utility.rates.all(), key=lambda rate: (rate.month - start) % 12)
+
+    @cached_property
+    def quarterly_charges(self) -> list[Charge]:
+        return [
+            c for version in self.tariff.versions for c in version.charges if c.kind == "quarterly"
+        ]
 
     def slots(self, year: Period) -> list[RateSlot]:
         def on(rate: RateDate, day: int) -> date:

@@ -21,7 +21,12 @@ from tariffs import publishing, store
 from tariffs.engine import Refusal, say
 from tariffs.engine.money import ZERO, plain
 
-ACCOUNT_OF = {"aconto": Account.ACONTO, "fee": Account.FEES, "connection": Account.CONNECTION}
+ACCOUNT_OF = {
+    "aconto": Account.ACONTO,
+    "fee": Account.FEES,
+    "quarterly": Account.FEES,
+    "connection": Account.CONNECTION,
+}
 # Row ids are left out, so that a seal outlives a move to another database.
 _UNSEALED = {"id", "seal", "claim"}
 

@@ -8,7 +8,7 @@ from datetime import date
 
 from django.db import DatabaseError
 
-from billing.invoicing import aconto, periods
+from billing.invoicing import aconto, periods, subscriptions
 from billing.invoicing.budgets import NoBasisForBudget, make_budget
 from billing.invoicing.content import Share
 from billing.invoicing.context import Context, UtilityIncomplete
@@ -27,6 +27,8 @@ from tariffs.engine.period import year_name
 from tariffs.engine.tariff import NoTariff
 
 logger = logging.getLogger(__name__)
+
+DAYS_CHANGED = say("The days have changed, as after a move.")
 
 _MEND = (
     (UtilityIncomplete, Hold.Mend.UTILITY),
@@ -95,6 +97,8 @@ def plan_billing(context: Context, dossiers: Sequence[Dossier]) -> list[Plan]:
     plans = [Plan(context, dossier) for dossier in dossiers]
     for plan in plans:
         _check_supply(plan)
+        for tenancy in plan.dossier.tenancies:
+            _plan_subscriptions(plan, tenancy)
         if plan.dossier.site.pk in busy:
             _plan_settlements(plan)
             for tenancy in plan.dossier.tenancies:
@@ -120,21 +124,34 @@ def _check_supply(plan: Plan) -> None:
             day=gap.start,
         )
         plan.hold(Hold.Step.SETTLEMENT, None, Refusal(empty))
-    if dossier.heat_from() is None and context.billing_from <= context.day:
+    connected_on = dossier.site.connected_on or date.min
+    if dossier.heat_from() is None and max(context.billing_from, connected_on) <= context.day:
+        today = Period.through(context.day, context.day)
         for tenancy in dossier.tenancies:
-            if tenancy.agreement.held(Period.through(context.day, context.day)):
+            # One who only has a quarterly agreement is waiting for district heating.
+            if tenancy.agreement.held(today) and not subscriptions.subscribed(
+                context, tenancy, today
+            ):
                 plan.hold(
                     Hold.Step.ACONTO, tenancy.agreement, Refusal(say("The property has no meter."))
                 )
+
+
+def _plan_subscriptions(plan: Plan, tenancy: Tenancy) -> None:
+    context, dossier = plan.context, plan.dossier
+    with plan.holding(Hold.Step.INVOICE, tenancy.agreement):
+        for invoice in subscriptions.outdated(context, dossier, tenancy):
+            plan.add(draft_credit_note(context, invoice, DAYS_CHANGED))
+        for period in list(subscriptions.ready(context, dossier, tenancy)):
+            if draft := subscriptions.draft_quarter(context, dossier, tenancy, period):
+                plan.add(draft)
 
 
 def _plan_settlements(plan: Plan) -> None:
     context, dossier = plan.context, plan.dossier
     for document in periods.outdated(context, dossier):
         with plan.holding(Hold.Step.SETTLEMENT, None):
-            plan.add(
-                draft_credit_note(context, document, say("The days have changed, as after a move."))
-            )
+            plan.add(draft_credit_note(context, document, DAYS_CHANGED))
     for tenancy in dossier.tenancies:
         for period in periods.unsettled(context, dossier, tenancy.agreement):
             with plan.holding(Hold.Step.SETTLEMENT, tenancy.agreement):

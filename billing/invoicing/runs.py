@@ -18,7 +18,7 @@ from tariffs.models import Utility
 CHUNK_SIZE = 200
 
 
-def _ranges(utility: Utility) -> Iterator[tuple[int, int]]:
+def property_ranges(utility: Utility) -> Iterator[tuple[int, int]]:
     ids = iter(utility.properties.order_by("pk").values_list("pk", flat=True))
     while chunk := list(islice(ids, CHUNK_SIZE)):
         yield chunk[0], chunk[-1]
@@ -29,7 +29,7 @@ def create_run(utility: Utility, day: date) -> Run:
     run = Run.objects.create(utility=utility, day=day)
     Chunk.objects.bulk_create(
         Chunk(run=run, first_property_id=first, last_property_id=last)
-        for first, last in _ranges(utility)
+        for first, last in property_ranges(utility)
     )
     return run
 
@@ -37,7 +37,7 @@ def create_run(utility: Utility, day: date) -> Run:
 def preview(utility: Utility, day: date) -> Iterator[Plan]:
     """What a run would do. It shares the real calculation, and writes nothing."""
     context = Context.load(utility, day)
-    for ids in _ranges(utility):
+    for ids in property_ranges(utility):
         yield from plan_billing(context, load_dossiers(utility.properties.filter(pk__range=ids)))
 
 

@@ -281,6 +281,55 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Offer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("made_on", models.DateField(verbose_name="date")),
+                ("valid_until", models.DateField(verbose_name="valid until")),
+                ("total", tariffs.common.fields.MoneyField(verbose_name="total")),
+                ("data", models.JSONField()),
+                ("accepted_on", models.DateField(null=True, verbose_name="accepted")),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="offers",
+                        to="supply.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+                (
+                    "invoice",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="offer",
+                        to="invoicing.document",
+                        verbose_name="invoice",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="offers",
+                        to="supply.property",
+                        verbose_name="property",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "connection quote",
+                "verbose_name_plural": "connection quotes",
+                "ordering": ("-pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="PlannedRate",
             fields=[
                 (

@@ -1,5 +1,6 @@
 from billing.invoicing.models.budgets import Budget, PlannedRate, PriorAconto
 from billing.invoicing.models.documents import Document, DocumentLine, SettledMeter, StoredPdf
+from billing.invoicing.models.offers import Offer
 from billing.invoicing.models.runs import Chunk, Hold, Run
 
 __all__ = [
@@ -8,6 +9,7 @@ __all__ = [
     "Document",
     "DocumentLine",
     "Hold",
+    "Offer",
     "PlannedRate",
     "PriorAconto",
     "Run",

@@ -1,0 +1,1 @@
+"""The public pages: prices, the sheet as PDF, and the calculator."""
