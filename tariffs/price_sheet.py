@@ -71,7 +71,7 @@ class Sheet:
                 (r.flow_c, _band(r.lower_c, r.upper_c))
                 for r in sorted(rule.rows, key=lambda r: r.flow_c)
             ]
-            item.temperatures = [cells[at : at + 13] for at in range(0, len(cells), 13)]
+            item.temperatures = [cells[at : at + 9] for at in range(0, len(cells), 9)]
         elif isinstance(rule, Limit):
             item.terms += self._limit(rule)
         return item
@@ -158,7 +158,8 @@ class Sheet:
     def _when(self, when: When) -> Iterator[Message]:
         if when.categories:
             yield say(
-                "For: {names}.", names=_listed([self.tariff.categories[c] for c in when.categories])
+                "For: {names}.",
+                names=_listed([self.tariff.categories[c] for c in when.categories], "/"),
             )
         if when.options:
             yield say(
@@ -167,7 +168,7 @@ class Sheet:
         if when.without_options:
             yield say(
                 "Not with: {names}.",
-                names=_listed([self.tariff.options[c] for c in when.without_options]),
+                names=_listed([self.tariff.options[c] for c in when.without_options], "/"),
             )
         if when.compare:
             measure = self.version.measures[when.compare]
@@ -295,5 +296,5 @@ def _band(lower: Decimal | None, upper: Decimal | None) -> object:
     return lower if upper in (None, lower) else say("{lower}–{upper}", lower=lower, upper=upper)
 
 
-def _listed(items: list) -> list[object]:
-    return [word for item in items for word in ("+", item)][1:]
+def _listed(items: list, mark: str = "+") -> list[object]:
+    return [word for item in items for word in (mark, item)][1:]

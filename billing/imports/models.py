@@ -1,10 +1,16 @@
 """What imports leave behind: saved column mappings, and rows that could not be read."""
 
+from uuid import uuid4
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.imports.tables.columns import Layout
 from tariffs.models import Utility
+
+
+def _private_name(_upload: models.Model, _name: str) -> str:
+    return f"uploads/{uuid4().hex}"
 
 
 class Kind(models.TextChoices):
@@ -72,3 +78,29 @@ class HeldRow(models.Model):
 
     def __str__(self) -> str:
         return f"{self.file_name}:{self.row}"
+
+
+class Upload(models.Model):
+    """A file between upload and import. It is deleted once imported."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.CASCADE, related_name="uploads", verbose_name=_("utility")
+    )
+    kind = models.CharField(_("kind of file"), max_length=20, choices=Kind)
+    file = models.FileField(
+        _("file"), upload_to=_private_name, help_text=_("CSV, xlsx, or wmbusmeters' JSON lines.")
+    )
+    name = models.CharField(_("name"), max_length=255, editable=False)
+    uploaded_at = models.DateTimeField(_("uploaded"), auto_now_add=True)
+    imported_at = models.DateTimeField(_("imported"), null=True, editable=False)
+    result = models.JSONField(_("result"), null=True, editable=False)  # In every language.
+
+    class Meta:
+        ordering = ("-pk",)
+        verbose_name = _("file to import")
+        verbose_name_plural = _("files to import")
+
+    def __str__(self) -> str:
+        return self.name

@@ -36,6 +36,7 @@ class BarChart:
     labels: Sequence[str]
     series: Sequence[Series]
     label_every: int = 1
+    least_step: int = 0  # 1 for a chart of counts.
     height = HEIGHT
 
     @cached_property
@@ -44,6 +45,7 @@ class BarChart:
         tallest = max((v for s in self.series for v in s.values if v), default=Decimal(1))
         magnitude = Decimal(10) ** (tallest / 5).adjusted()
         step = next(n * magnitude for n in (1, 2, 5, 10) if 5 * n * magnitude >= tallest)
+        step = max(step, Decimal(self.least_step))
         return [step * n for n in range(ceil(tallest / step) + 1)]
 
     def _height(self, value: Decimal) -> float:

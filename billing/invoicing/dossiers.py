@@ -46,6 +46,7 @@ class Dossier:
     logs: list[MeterLog] = field(default_factory=list)
     plot_logs: list[MeterLog] = field(default_factory=list)  # Of the others on its cadastral plot.
     settled_meters: list[SettledMeter] = field(default_factory=list)
+    set_aside: set[int] = field(default_factory=set)  # Documents that a correction is reworking.
 
     @property
     def site(self) -> Property:
@@ -53,8 +54,11 @@ class Dossier:
 
     def standing(self, *kinds: str) -> list[Document]:
         """The documents of these kinds that no credit note has cancelled."""
-        credited = {document.credits_id for document in self.documents}
-        return [d for d in self.documents if d.kind in kinds and (not d.pk or d.pk not in credited)]
+        credited = self._cancelled()
+        return [d for d in self.documents if d.kind in kinds and d.pk not in credited]
+
+    def _cancelled(self) -> set[int]:
+        return self.set_aside | {d.credits_id for d in self.documents if d.credits_id}
 
     def revision(self, claim: str) -> int:
         return sum(document.claim == claim for document in self.documents)
@@ -72,7 +76,7 @@ class Dossier:
 
     def anchor(self) -> None:
         """Make the logs start and end at the values that standing settlements were billed on."""
-        credited = {document.credits_id for document in self.documents} - {None}
+        credited = self._cancelled()
         for log in self.logs:
             unit, points = log.meter.unit, {}
             for row in self.settled_meters:
@@ -157,3 +161,10 @@ def load_readings(context: Context, dossiers: Sequence[Dossier], first_day: date
         ]
         dossier.settled_meters = [row for meter in dossier.meters for row in settled[meter.pk]]
         dossier.anchor()
+
+
+def dossier_of(context: Context, site: Property, first_day: date) -> Dossier:
+    """One property, with its readings."""
+    [dossier] = load_dossiers(Property.objects.filter(pk=site.pk))
+    load_readings(context, [dossier], first_day)
+    return dossier

@@ -63,7 +63,9 @@ def draft_invoice(
     agreement: Agreement | None = None,
 ) -> Draft:
     codes = {line.code for line in bill.lines}
-    charges = [c for c in context.tariff.version_on(context.day).charges if c.code in codes]
+    charges = [
+        c for c in context.tariff.version_on(bill.lines[0].period.start).charges if c.code in codes
+    ]
     return new_draft(
         context,
         kind=Document.Kind.INVOICE,

@@ -1,92 +1,24 @@
 """Decides what is ready to bill, and works it out. Nothing is written here."""
 
-import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from datetime import date
 
-from django.db import DatabaseError
-
 from billing.invoicing import aconto, periods, subscriptions
-from billing.invoicing.budgets import NoBasisForBudget, make_budget
+from billing.invoicing.budgets import make_budget
 from billing.invoicing.content import Share
-from billing.invoicing.context import Context, UtilityIncomplete
+from billing.invoicing.context import Context
 from billing.invoicing.credit_notes import draft_credit_note
 from billing.invoicing.dossiers import Dossier, load_readings
-from billing.invoicing.drafts import Draft
-from billing.invoicing.models import Budget, Document, Hold
-from billing.invoicing.settlements import awaits_readings, draft_settlement
-from billing.metering.logs import MeterTrouble, NoReading
-from billing.supply.models import Agreement
+from billing.invoicing.invoices import draft_invoice
+from billing.invoicing.models import Document, Hold
+from billing.invoicing.plans import Plan
+from billing.invoicing.settlements import draft_settlement, moving_fee
 from billing.supply.situations import Tenancy
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Period, Refusal, say
-from tariffs.engine.charges import PriceNotAgreed
 from tariffs.engine.period import year_name
-from tariffs.engine.tariff import NoTariff
-
-logger = logging.getLogger(__name__)
 
 DAYS_CHANGED = say("The days have changed, as after a move.")
-
-_MEND = (
-    (UtilityIncomplete, Hold.Mend.UTILITY),
-    (NoTariff, Hold.Mend.TARIFF),
-    (MeterTrouble, Hold.Mend.METER),
-    ((NoBasisForBudget, PriceNotAgreed), Hold.Mend.AGREEMENT),
-)
-
-
-@dataclass
-class Plan:
-    """One property's part of a run."""
-
-    context: Context
-    dossier: Dossier
-    drafts: list[Draft] = field(default_factory=list)
-    budgets: list[Budget] = field(default_factory=list)
-    holds: list[Hold] = field(default_factory=list)
-
-    def add(self, draft: Draft) -> None:
-        """Later steps must see the draft as if it were issued."""
-        self.drafts.append(draft)
-        self.dossier.documents.append(draft.document)
-        if draft.meters or draft.document.credits_id:
-            self.dossier.settled_meters += draft.meters
-            self.dossier.anchor()
-
-    def hold(self, step: str, agreement: Agreement | None, refusal: Refusal) -> None:
-        mend = next((to for kind, to in _MEND if isinstance(refusal, kind)), Hold.Mend.PROPERTY)
-        hold = Hold(
-            site=self.dossier.site,
-            agreement=agreement,
-            step=step,
-            cause=in_all_languages(refusal.messages),
-            mend=mend,
-            since=self.context.day,
-        )
-        if isinstance(refusal, MeterTrouble):
-            hold.meter = refusal.meter
-        if isinstance(refusal, NoReading):
-            hold.missing_day, hold.waiting = refusal.day, awaits_readings(self.context, refusal.day)
-        self.holds.append(hold)
-
-    @contextmanager
-    def holding(self, step: str, agreement: Agreement | None) -> Iterator[None]:
-        """Trouble inside holds this one bill, and lets the rest go on."""
-        try:
-            yield
-        except Refusal as refusal:
-            self.hold(step, agreement, refusal)
-        except DatabaseError:
-            raise
-        except Exception as error:
-            logger.exception("Billing failed for the property with id %s", self.dossier.site.pk)
-            fault = say(
-                "A fault in the program ({fault}). See the log.", fault=type(error).__name__
-            )
-            self.hold(step, agreement, Refusal(fault))
 
 
 def plan_billing(context: Context, dossiers: Sequence[Dossier]) -> list[Plan]:
@@ -100,10 +32,12 @@ def plan_billing(context: Context, dossiers: Sequence[Dossier]) -> list[Plan]:
         for tenancy in plan.dossier.tenancies:
             _plan_subscriptions(plan, tenancy)
         if plan.dossier.site.pk in busy:
-            _plan_settlements(plan)
+            plan_settlements(plan)
             for tenancy in plan.dossier.tenancies:
                 _plan_rates(plan, tenancy)
             _join_first_rates(plan)
+        for tenancy in plan.dossier.tenancies:
+            _plan_moving_fee(plan, tenancy)
     return plans
 
 
@@ -147,15 +81,43 @@ def _plan_subscriptions(plan: Plan, tenancy: Tenancy) -> None:
                 plan.add(draft)
 
 
-def _plan_settlements(plan: Plan) -> None:
-    context, dossier = plan.context, plan.dossier
-    for document in periods.outdated(context, dossier):
+def plan_settlements(plan: Plan) -> None:
+    context, dossier, kept = plan.context, plan.dossier, len(plan.drafts)
+    outdated = periods.outdated(context, dossier)
+    for document in outdated:
         with plan.holding(Hold.Step.SETTLEMENT, None):
             plan.add(draft_credit_note(context, document, DAYS_CHANGED))
+    held: list[Period] = []
     for tenancy in dossier.tenancies:
         for period in periods.unsettled(context, dossier, tenancy.agreement):
+            held.append(period)
             with plan.holding(Hold.Step.SETTLEMENT, tenancy.agreement):
                 plan.add(draft_settlement(context, dossier, tenancy, period))
+                held.pop()
+    # A settlement is credited only together with all that replaces it.
+    if any(d.is_settlement and d.period.overlap(period) for d in outdated for period in held):
+        plan.take_back(kept)
+
+
+def _plan_moving_fee(plan: Plan, tenancy: Tenancy) -> None:
+    """A move at the year's end needs no new settlement when it is reported after it. Only its fee."""
+    context, dossier, agreement = plan.context, plan.dossier, tenancy.agreement
+    claim = f"moving fee {agreement.pk}"
+    if not agreement.moved_out or agreement.stands_in or dossier.revision(claim):
+        return
+    for settlement in dossier.standing(Document.Kind.SETTLEMENT):
+        if (settlement.agreement_id, settlement.period_end) == (agreement.pk, agreement.moved_out):
+            with plan.holding(Hold.Step.INVOICE, agreement):
+                fee = moving_fee(
+                    context, tenancy.situation_on(settlement.period.last_day, context.tariff)
+                )
+                if fee.lines:
+                    customer = agreement.customer
+                    plan.add(
+                        draft_invoice(
+                            context, fee, claim=claim, customer=customer, agreement=agreement
+                        )
+                    )
 
 
 def _plan_rates(plan: Plan, tenancy: Tenancy) -> None:

@@ -11,8 +11,9 @@ from billing.invoicing.context import Context
 from billing.invoicing.dossiers import load_dossiers
 from billing.invoicing.issuing import TariffChanged, issue
 from billing.invoicing.models import Budget, Chunk, Document, Hold, PlannedRate, Run
-from billing.invoicing.planning import Plan, plan_billing
-from billing.supply.moves import lock_properties
+from billing.invoicing.planning import plan_billing
+from billing.invoicing.plans import Plan
+from billing.supply.moves import hand_vacancies_to_owners, lock_properties
 from tariffs.models import Utility
 
 CHUNK_SIZE = 200
@@ -58,6 +59,7 @@ def _bill_chunk(chunk_id: int) -> None:
     context = Context.load(utility, chunk.run.day)
     sites = utility.properties.filter(pk__range=(chunk.first_property_id, chunk.last_property_id))
     lock_properties(sites)
+    hand_vacancies_to_owners(sites)
     documents = carry_out(context, plan_billing(context, load_dossiers(sites)))
     chunk.done, chunk.issued = True, len(documents)
     chunk.first_number = documents[0].number if documents else None

@@ -16,7 +16,7 @@ from billing.metering.consumption import Consumption, Stretch
 from billing.metering.logs import NoReading
 from billing.supply.models import Agreement
 from billing.supply.situations import Tenancy
-from tariffs.engine import Bill, Facts, Period, price, price_once, say
+from tariffs.engine import Bill, Period, Situation, price, price_once, say
 from tariffs.engine.money import total_of
 from tariffs.engine.period import year_name
 from tariffs.engine.text import Kr
@@ -33,8 +33,9 @@ def draft_settlement(context: Context, dossier: Dossier, tenancy: Tenancy, perio
     _wait_for_real_readings(context, consumption)
     bill = price(context.tariff, facts)
     is_move = agreement.moved_out == period.end
-    if is_move and not agreement.stands_in:
-        bill = _with_moving_fee(context, facts, bill)
+    if is_move and not (agreement.stands_in or dossier.revision(f"moving fee {agreement.pk}")):
+        fee = moving_fee(context, replace(facts.situations[-1], start=period.last_day))
+        bill = Bill.of([*bill.lines, *fee.lines])
     rates = billed_rates(context, dossier, agreement, year)
     first_rate = None if is_move else _coming_first_rate(context, agreement, year)
     title = say("Annual settlement {year}", year=year_name(year))
@@ -72,10 +73,8 @@ def _wait_for_real_readings(context: Context, consumption: Consumption) -> None:
             )
 
 
-def _with_moving_fee(context: Context, facts: Facts, bill: Bill) -> Bill:
-    last_day = replace(facts.situations[-1], start=facts.period.last_day)
-    fees = price_once(context.tariff, last_day, lambda charge: charge.event == "move")
-    return Bill.of([*bill.lines, *fees.lines])
+def moving_fee(context: Context, situation: Situation) -> Bill:
+    return price_once(context.tariff, situation, lambda charge: charge.event == "move")
 
 
 def _coming_first_rate(context: Context, agreement: Agreement, year: Period) -> RateSlot | None:

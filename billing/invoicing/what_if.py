@@ -125,13 +125,13 @@ class WhatIf:
         )[:count]
 
     def histogram(self) -> list[tuple[Decimal, Decimal, int]]:
-        """(from, to, customers) over the change in percent, in at most a dozen round steps."""
+        """(from, to, customers) over the change in percent, in at most eight round steps."""
         changes = [p for case in self.cases if (p := case.change.percent) is not None]
         if not changes:
             return []
         low, high = min(changes), max(changes)
-        widths = (Decimal(n).scaleb(power) for power in range(-1, 12) for n in (1, 2, 5))
-        width = next(width for width in widths if high - low <= 11 * width)
+        widths = (Decimal(n).scaleb(power) for power in range(-1, 12) for n in (5, 10, 20))
+        width = next(width for width in widths if high - low <= 7 * width)
         bins = [int((change / width).to_integral_value(ROUND_FLOOR)) for change in changes]
         return [
             (n * width, (n + 1) * width, bins.count(n)) for n in range(min(bins), max(bins) + 1)

@@ -5,16 +5,22 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.metering import models, review
+from billing.metering import models, review, selectors
+from billing.metering.changes import change_meter
+from billing.metering.consumption import used_in
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
-from billing.supply.admin import PropertyAdmin
+from billing.supply.admin import PropertyAdmin, point_to_correction
+from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.tools import admin_url
+from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.inputs import DateInput, NumberInput
 from tariffs.common.voices import pick, spoken
 from tariffs.engine import Refusal
+from tariffs.engine.period import year_name
 
 
 class MeterInline(ReadOnly, ScopedInline):
@@ -29,6 +35,20 @@ class PastUseInline(ScopedInline):
 
 
 PropertyAdmin.inlines += (MeterInline, PastUseInline)
+
+
+class SwapForm(forms.ModelForm):
+    day = DateInput(label=_("Date"))
+    old_energy = NumberInput(label=_("The old meter's last reading"))
+    old_volume_m3 = NumberInput(label=_("Its volume, m³"), required=False)
+    new_energy = NumberInput(label=_("The new meter's first reading"))
+    new_volume_m3 = NumberInput(label=_("Its volume, m³"), required=False)
+    field_order = ("day", "old_energy", "old_volume_m3", "meter_no", "new_energy", "new_volume_m3")
+
+    class Meta:
+        model = Meter
+        fields = ("meter_no", "unit", "size_m3h", "digits", "e8_scale")
+        labels = {"meter_no": _("The new meter's number")}  # noqa: RUF012
 
 
 @admin.register(Meter)
@@ -48,6 +68,37 @@ class MeterAdmin(ScopedAdmin):
     @tool(_("Add a reading"), permission="metering.add_reading")
     def add_reading(self, request: HttpRequest, meter: Meter) -> HttpResponseBase:
         return redirect(f"{admin_url(Reading, 'add')}?meter={meter.pk}")
+
+    @tool(_("Change the meter"), permission="metering.add_meter", when=lambda m: not m.removed_on)
+    def swap(self, request: HttpRequest, old: Meter) -> HttpResponseBase:
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            new = Meter(**{name: values[name] for name in SwapForm.Meta.fields})
+            last, first = (
+                Sample(values["day"], values[f"{side}_energy"], values[f"{side}_volume_m3"])
+                for side in ("old", "new")
+            )
+            change_meter(old, new, last, first)
+            return self.done(request, new, _("It replaces meter %s.") % old)
+
+        form = SwapForm(posted(request), initial={"unit": old.unit, "size_m3h": old.size_m3h})
+        return self.form_page(request, _("Change the meter"), form, act, row=old)
+
+
+@PropertyAdmin.add_tool
+@tool(_("Use by month"), permission="metering.view_reading")
+def use(self: ScopedAdmin, request: HttpRequest, site: Property) -> HttpResponseBase:
+    this_year = site.utility.year_of(timezone.localdate())
+    years = [this_year.shifted(years=-back) for back in range(3)]
+    logs, terms = selectors.logs_of_property(site), selectors.estimating(site.utility)
+    columns = [used_in(logs, [*year.months(), year], terms) for year in years]
+    return self.page(
+        request,
+        _("Use by month"),
+        row=site,
+        template="admin/metering/use.html",
+        years=map(year_name, years),
+        rows=list(zip(*columns, strict=True)),
+    )
 
 
 class ReadingForm(forms.ModelForm):
@@ -82,6 +133,11 @@ class ReadingAdmin(ScopedAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ("meter", "source", "why") if obj else ("source", "why")
+
+    def save_model(self, request: HttpRequest, obj: Reading, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if obj.meter.settled.filter(period_end__gte=obj.day).exists():
+            point_to_correction(self, request, obj.meter.property)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         # A wrong one is rejected, so that importing its file again does not bring it back.

@@ -164,3 +164,27 @@ def monthly_mwh(
         energy = energy_if_known(logs, month, terms) if read else None
         result.append(None if energy is None else max(rounded(energy, 6), ZERO))
     return result
+
+
+class Used(NamedTuple):
+    """The heat in a day, month or year, as far as it has been read."""
+
+    period: Period
+    read: Period | None = None  # None where there is no data yet.
+    mwh: Decimal | None = None
+    calculated: bool = False
+
+
+def used_in(logs: Sequence[MeterLog], periods: Iterable[Period], terms: Estimating) -> list[Used]:
+    """From the registers, never by adding up rounded days. Nothing is carried past the readings."""
+    heat, result = [log for log in logs if log.meter.role == Meter.Role.HEAT], []
+    for period in periods:
+        try:
+            read = read_span(heat, period)
+            stretches = measure(heat, read, terms).stretches if read else ()
+        except MeterTrouble:
+            stretches = ()
+        calculated = any(s.start.calculated or s.end.calculated for s in stretches)
+        mwh = total_of(stretch.used_mwh for stretch in stretches)
+        result.append(Used(period, read, mwh, calculated) if stretches else Used(period))
+    return result

@@ -1,5 +1,8 @@
 """What staff decide about a single reading."""
 
+from datetime import date
+from decimal import Decimal
+
 from django.db import transaction
 
 from billing.metering import registers
@@ -52,3 +55,11 @@ def accept(reading: Reading) -> None:
 def reject(reading: Reading) -> None:
     reading.status = Reading.Status.REJECTED
     reading.save(update_fields=["status"])
+
+
+def accept_estimate(meter: Meter, day: date, energy: Decimal, volume_m3: Decimal | None) -> Reading:
+    """It counts as a reading from now on, shown as calculated, until a real one replaces it."""
+    sample = Sample(day, energy, volume_m3, source=Reading.Source.ESTIMATE)
+    if cause := objection(meter, sample):
+        raise MeterTrouble(meter, cause)
+    return Reading.objects.create(meter=meter, **sample._asdict())

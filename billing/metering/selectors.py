@@ -8,6 +8,7 @@ from datetime import date
 from billing.metering.logs import Estimating, MeterLog
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
+from billing.supply.models import Property
 from tariffs import store
 from tariffs.engine import Climate, Tariff
 from tariffs.engine.text import Label
@@ -19,9 +20,10 @@ def climate_of(utility: Utility) -> Climate:
     return replace(store.normal_climate(utility), actual=actual)
 
 
-def estimating(utility: Utility, tariff: Tariff) -> Estimating:
-    price_days = {version.valid_from for version in tariff.versions}
-    return Estimating(tariff.climate, utility.max_carry_days, utility.max_gap_days, price_days)
+def estimating(utility: Utility, tariff: Tariff | None = None) -> Estimating:
+    price_days = {version.valid_from for version in tariff.versions} if tariff else set()
+    climate = tariff.climate if tariff else climate_of(utility)
+    return Estimating(climate, utility.max_carry_days, utility.max_gap_days, price_days)
 
 
 def meters_by_property(property_ids: Collection[int]) -> dict[int, list[Meter]]:
@@ -49,3 +51,7 @@ def logs_of(
     for meter_id, day, doubt in doubted.values_list("meter_id", "day", "doubt"):
         in_review[meter_id][day] = Label(doubt["da"], doubt["en"]) if doubt else Label("")
     return {m.pk: MeterLog(m, samples[m.pk], in_review[m.pk]) for m in meters}
+
+
+def logs_of_property(site: Property, *, since: date = date.min) -> list[MeterLog]:
+    return list(logs_of(meters_by_property([site.pk])[site.pk], since=since).values())

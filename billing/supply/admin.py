@@ -1,19 +1,21 @@
 from typing import Any, ClassVar
 
 from django import forms
-from django.contrib import admin
-from django.http import HttpRequest
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.supply import models
+from billing.supply.forms import MoveForm
 from billing.supply.moves import lock_properties
 from billing.supply.situations import property_facts
 from tariffs import store
-from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline
+from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, link, tool
 from tariffs.common.admin.choices import choose, measure_labels
 from tariffs.common.admin.scoping import OwnUtilityFilter, current_utility
-from tariffs.common.voices import as_validation_error
+from tariffs.common.admin.tools import posted
+from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Tariff
 from tariffs.engine.fact_checks import check_fact
 from tariffs.engine.text import Label
@@ -24,6 +26,15 @@ ADDRESS = ("address", ("postcode", "city"))
 def _tariff(request: HttpRequest) -> Tariff:
     utility = current_utility(request)
     return store.tariff_of(utility) if utility else Tariff(versions=(), categories={})
+
+
+def point_to_correction(
+    page: admin.ModelAdmin, request: HttpRequest, site: models.Property
+) -> None:
+    """Changing the register never changes a bill by itself."""
+    if site.documents.exclude(period_total=None).exists():
+        text = link(site, _("See whether it changes a settlement that is issued."), "correct")
+        page.message_user(request, text, messages.WARNING)
 
 
 class AgreementInline(ReadOnly, ScopedInline):
@@ -102,6 +113,23 @@ class PropertyAdmin(ScopedAdmin):
     )
     inlines: ClassVar[Any] = (AgreementInline, ChangeInline, FactInline)
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        point_to_correction(self, request, form.instance)
+
+    @tool(_("Register a move"), permission="supply.add_agreement")
+    def move(self, request: HttpRequest, site: models.Property) -> HttpResponseBase:
+        form = MoveForm(posted(request), site)
+
+        def act(_values: dict[str, Any]) -> HttpResponseBase:
+            day = form.register()
+            return self.done(
+                request, site, _("The move is registered, and counts from %s.") % spoken(day)
+            )
+
+        intro = _("The next billing run settles the leaver, and corrects any year that is settled.")
+        return self.form_page(request, _("Register a move"), form, act, row=site, intro=intro)
+
 
 class OptionInline(ScopedInline):
     model = models.AgreementOption
@@ -160,3 +188,4 @@ class AgreementAdmin(ScopedAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         lock_properties(models.Property.objects.filter(pk=obj.property_id))
         super().save_model(request, obj, form, change)
+        point_to_correction(self, request, obj.property)

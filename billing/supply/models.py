@@ -220,7 +220,9 @@ class Agreement(models.Model):
         ordering = ("property_id", "moved_in")
         constraints = (
             models.CheckConstraint(
-                condition=Q(moved_out=None) | Q(moved_out__gt=F("moved_in")),
+                condition=Q(moved_out=None)
+                | Q(moved_out__gt=F("moved_in"))
+                | Q(moved_out=F("moved_in"), stands_in=True),
                 name="out_after_in",
                 violation_error_message=_("The customer must move out after moving in."),
             ),

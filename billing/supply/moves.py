@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, F, Min, OuterRef, QuerySet
 
 from billing.supply.models import Agreement, Customer, Property
 from tariffs.engine import Refusal, say
@@ -70,6 +70,9 @@ def _end(leaver: Agreement, day: date) -> None:
         leaver.save(update_fields=["moved_out"])
     elif leaver.stands_in and not leaver.documents.exists():
         leaver.delete()  # The property was never empty after all.
+    elif leaver.stands_in:
+        # Its bills hang on the agreement, so it stays, without days, for them to be credited.
+        Agreement.objects.filter(pk=leaver.pk).update(moved_out=day)
     else:
         raise Refusal(
             say(
@@ -77,4 +80,18 @@ def _end(leaver: Agreement, day: date) -> None:
                 customer=leaver.customer,
                 day=day,
             )
+        )
+
+
+def hand_vacancies_to_owners(properties: QuerySet[Property]) -> None:
+    """Where an agreement was ended by hand, or the owner was named afterwards."""
+    same_site = Agreement.objects.filter(property=OuterRef("property"))
+    followed = Exists(same_site.filter(moved_in=OuterRef("moved_out")))
+    ended = Agreement.objects.filter(~followed, property__in=properties.exclude(owner=None))
+    for last in ended.exclude(moved_out=None).exclude(customer=F("property__owner")):
+        site = last.property
+        assert site.owner and last.moved_out
+        later = site.agreements.filter(moved_in__gt=last.moved_in).aggregate(day=Min("moved_in"))
+        site.agreements.create(
+            customer=site.owner, moved_in=last.moved_out, moved_out=later["day"], stands_in=True
         )

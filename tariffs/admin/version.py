@@ -17,6 +17,7 @@ from tariffs.common.admin.tools import admin_url, posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Refusal
 from tariffs.engine.period import year_name
+from tariffs.engine.text import Kr
 from tariffs.estimates import notice_warning
 from tariffs.models import TariffVersion
 from tariffs.price_sheet import Sheet
@@ -67,7 +68,11 @@ class RuleInline(ScopedInline):
         version = self._sheet.version
         rules = getattr(version, row._meta.get_field("version").remote_field.related_name)
         item = self._sheet.item(next(rule for rule in rules if rule.code == row.code))
-        tiers = [[price.range, "→", price.net or "–", "·"] for price in item.prices if price.range]
+        tiers = [
+            [price.range, "→", Kr(price.net) if price.net else "–", "·"]
+            for price in item.prices
+            if price.range
+        ]
         return spoken([*item.terms, *tiers]).rstrip(" ·")
 
 

@@ -47,7 +47,7 @@ FIXED = (
     replace(METER_NO, need="present"),
     Column("meter_size_m3h", "number", "meter size,meters_m3h,målerstørrelse,målerstørrelse m3/h"),
     Column("meter_unit", "text", "unit,målerenhed,enhed"),
-    Column("meter_digits", "number", "cifre,målercifre"),
+    Column("meter_digits", "number", "cifre,målercifre", whole=True),
     Column("meter_e8_scale", "number"),
     Column("meter_role", "text"),
     Column("moved_in", "date", "indflytning,indflyttet,indflytningsdato", "filled"),

@@ -29,7 +29,7 @@ COLUMNS = (
         for register in ("e8", "e9")
     ),
     Column("new_size_m3h", "number", "ny målerstørrelse"),
-    Column("new_digits", "number", "nye cifre"),
+    Column("new_digits", "number", "nye cifre", whole=True),
     Column("new_e8_scale", "number"),
 )
 

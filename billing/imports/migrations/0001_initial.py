@@ -1,6 +1,8 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+import billing.imports.models
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -10,6 +12,62 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("customers", "Customers"),
+                            ("readings", "Readings"),
+                            ("meter_changes", "Meter changes"),
+                            ("degree_days", "Degree days"),
+                            ("past_use", "Past years' use"),
+                            ("prior_aconto", "Aconto billed by the old system"),
+                            ("opening_balances", "Opening balances"),
+                        ],
+                        max_length=20,
+                        verbose_name="kind of file",
+                    ),
+                ),
+                (
+                    "file",
+                    models.FileField(
+                        help_text="CSV, xlsx, or wmbusmeters' JSON lines.",
+                        upload_to=billing.imports.models._private_name,
+                        verbose_name="file",
+                    ),
+                ),
+                ("name", models.CharField(editable=False, max_length=255, verbose_name="name")),
+                ("uploaded_at", models.DateTimeField(auto_now_add=True, verbose_name="uploaded")),
+                (
+                    "imported_at",
+                    models.DateTimeField(editable=False, null=True, verbose_name="imported"),
+                ),
+                ("result", models.JSONField(editable=False, null=True, verbose_name="result")),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="uploads",
+                        to="tariffs.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "file to import",
+                "verbose_name_plural": "files to import",
+                "ordering": ("-pk",),
+            },
+        ),
         migrations.CreateModel(
             name="HeldRow",
             fields=[

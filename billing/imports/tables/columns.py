@@ -22,6 +22,7 @@ class Column:
     # filled: every row needs a value. present: the column must be there, but may be empty.
     need: Literal["filled", "present", ""] = ""
     unit_column: str = ""  # The column that a unit in this one's heading stands in for.
+    whole: bool = False  # For a number that can have no decimals.
 
 
 @dataclass(frozen=True)

@@ -60,3 +60,9 @@ def checked(number: Decimal) -> Decimal:
     if not number.is_finite() or abs(number) > 1000 * LARGEST:
         raise Refusal(say("“{text}” is too large.", text=str(number)))
     return number
+
+
+def whole(number: Decimal) -> int:
+    if number % 1:
+        raise Refusal(say("{code} must be a whole number, 1 or more.", code=number))
+    return int(number)

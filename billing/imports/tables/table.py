@@ -104,7 +104,8 @@ class Table:
 
     def _reader(self, column: Column) -> Callable[[Any], Any]:
         if column.kind == "number":
-            return self._number_reader(column.name)
+            read = self._number_reader(column.name)
+            return (lambda cell: numbers.whole(read(cell))) if column.whole else read
         if column.kind in ("date", "moment"):
             order = self.layout.date_order or self._convention(column.name, {"dmy", "mdy"}) or ""
             moment = lru_cache(4096)(lambda cell: dates.read_moment(cell, order))

@@ -1,3 +1,3 @@
-from billing.invoicing.admin import budgets, documents, invoices, runs, what_if
+from billing.invoicing.admin import budgets, corrections, documents, invoices, runs, what_if
 
-__all__ = ["budgets", "documents", "invoices", "runs", "what_if"]
+__all__ = ["budgets", "corrections", "documents", "invoices", "runs", "what_if"]

@@ -5,8 +5,12 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.invoicing.admin.corrections import ReasonForm
+from billing.invoicing.context import Context
+from billing.invoicing.corrections import credit_document
 from billing.invoicing.exports import document_as_json
 from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
@@ -15,7 +19,7 @@ from billing.invoicing.verification import verify_books
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool, utilities_of
-from tariffs.common.admin.tools import admin_url
+from tariffs.common.admin.tools import admin_url, posted
 from tariffs.common.figures import money
 from tariffs.common.voices import pick
 
@@ -63,6 +67,24 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
     @tool(_("Download PDF"), permission=VIEW)
     def pdf(self, request: HttpRequest, document: Document) -> HttpResponseBase:
         return pdf_response(document)
+
+    @tool(
+        _("Credit"),
+        permission="invoicing.add_document",
+        when=lambda d: not (d.credits_id or d.credit_notes.exists()),
+    )
+    def cancel(self, request: HttpRequest, document: Document) -> HttpResponseBase:
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            context = Context.load(document.utility, timezone.localdate())
+            note = credit_document(context, document, values["reason"])
+            return self.done(request, note, str(_("The credit note is issued.")))
+
+        intro = _("A credit note cancels the whole document.")
+        if document.is_settlement:
+            intro = _("A credit note cancels it, and the next run settles the period again.")
+        return self.form_page(
+            request, _("Credit"), ReasonForm(posted(request)), act, row=document, intro=intro
+        )
 
     @tool(_("Check the books"), permission=VIEW, on_list=True)
     def verify(self, request: HttpRequest) -> HttpResponseBase:

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -12,11 +13,15 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import dispatch, runs
 from billing.invoicing.models import Hold, Run
+from billing.metering import review, selectors
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.scoping import utility_field
 from tariffs.common.admin.tools import admin_url, posted
-from tariffs.common.voices import pick
+from tariffs.common.inputs import NumberInput
+from tariffs.common.voices import pick, spoken
+from tariffs.engine import Refusal
 from tariffs.models import TariffVersion
+from tariffs.models.utility import NOT_NEGATIVE
 
 
 class StartForm(forms.Form):
@@ -70,6 +75,11 @@ class RunAdmin(ReadOnly, ScopedAdmin):
         return self.form_page(request, _("Start a billing run"), form, act, intro=intro)
 
 
+class EstimateForm(forms.Form):
+    energy = NumberInput(label=_("Reading"), validators=NOT_NEGATIVE)
+    volume_m3 = NumberInput(label=_("Its volume, m³"), required=False, validators=NOT_NEGATIVE)
+
+
 @admin.register(Hold)
 class HoldAdmin(ReadOnly, ScopedAdmin):
     list_display = ("who", "step", "why", "since", "where")
@@ -97,4 +107,35 @@ class HoldAdmin(ReadOnly, ScopedAdmin):
             versions = f"{admin_url(TariffVersion, 'changelist')}?utility={hold.site.utility_id}"
             return format_html('<a href="{}">{}</a>', versions, text)
         rows = {"utility": hold.site.utility, "agreement": hold.agreement, "meter": hold.meter}
-        return link(rows.get(hold.mend) or hold.site, text)
+        mend = link(rows.get(hold.mend) or hold.site, text)
+        if hold.missing_day:
+            return format_html("{}<br>{}", mend, link(hold, _("Accept an estimate"), "estimate"))
+        return mend
+
+    @tool(
+        _("Accept an estimate"),
+        permission="metering.add_reading",
+        when=lambda hold: hold.missing_day,
+    )
+    def estimate(self, request: HttpRequest, hold: Any) -> HttpResponseBase:
+        meter, day = hold.meter, hold.missing_day
+        log, initial = selectors.logs_of([meter])[meter.pk], {}
+        with suppress(Refusal):
+            point = log.estimate(day, selectors.climate_of(meter.utility))
+            initial = {"energy": log.shown(point.energy), "volume_m3": point.volume_m3}
+
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            reading = review.accept_estimate(meter, day, **values)
+            return self.done(
+                request, reading, str(_("The estimate is accepted. The next run uses it."))
+            )
+
+        intro = _(
+            "Meter %(meter)s on %(day)s, in %(unit)s. Any figure shown is by degree days."
+        ) % {
+            "meter": meter,
+            "day": spoken(day),
+            "unit": meter.unit,
+        }
+        form = EstimateForm(posted(request), initial=initial)
+        return self.form_page(request, _("Accept an estimate"), form, act, row=hold, intro=intro)

@@ -106,7 +106,11 @@ def _histogram(result: WhatIf) -> BarChart | None:
     labels = [f"{spoken(low)} … {spoken(high)}" for low, high, _count in bins]
     series = Series(str(_("Customers")), [Decimal(count) for *_range, count in bins])
     return BarChart(
-        str(_("How much the yearly bill changes, in %")), str(_("Customers")), labels, [series]
+        str(_("How much the yearly bill changes, in %")),
+        str(_("Customers")),
+        labels,
+        [series],
+        least_step=1,
     )
 
 

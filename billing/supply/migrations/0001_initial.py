@@ -409,7 +409,10 @@ class Migration(migrations.Migration):
             model_name="agreement",
             constraint=models.CheckConstraint(
                 condition=models.Q(
-                    ("moved_out", None), ("moved_out__gt", models.F("moved_in")), _connector="OR"
+                    ("moved_out", None),
+                    ("moved_out__gt", models.F("moved_in")),
+                    models.Q(("moved_out", models.F("moved_in")), ("stands_in", True)),
+                    _connector="OR",
                 ),
                 name="out_after_in",
                 violation_error_message="The customer must move out after moving in.",

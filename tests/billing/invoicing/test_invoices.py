@@ -32,7 +32,9 @@ def quote(client, utility, **fields):
     return submit(client, admin_url(utility.utility.properties.get(), "quote_connection"), fields)
 
 
-def test_accepting_a_quote_invoices_once_and_starts_the_yearly_contribution(client, clock, naestved):
+def test_accepting_a_quote_invoices_once_and_starts_the_yearly_contribution(
+    client, clock, naestved
+):
     naestved.customers({"moved_in": "2025-07-01"})
     quote(client, naestved, options="green_model_2")
     offer = Offer.objects.get()
