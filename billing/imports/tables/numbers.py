@@ -9,6 +9,7 @@ from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import LARGEST
 
 _PLAIN = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,20})?").fullmatch
+_EXPONENT = re.compile(r"-?[0-9](?:([.,])[0-9]{1,20})?[eE][+-]?[0-9]{1,2}").fullmatch
 _CURRENCY = re.compile(r"^(?:kr\.?|dkk)\s*|\s*(?:kr\.?|dkk)$", re.IGNORECASE)
 
 
@@ -18,6 +19,9 @@ class Ambiguous(Refusal):
 
 def _both_ways(text: str) -> tuple[Decimal | None, Decimal | None]:
     text = _CURRENCY.sub("", text)
+    if found := _EXPONENT(text):
+        number = Decimal(text.replace(",", "."))
+        return None if found[1] == "," else number, None if found[1] == "." else number
     return read_number(text, "."), read_number(text, ",")
 
 

@@ -24,6 +24,7 @@ USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 NO_VALUE = {"", "-", "–", "null", "NULL", "n/a", "N/A", "NA", "#N/A"}
 _KEPT_AS_TEXT = re.compile(r"""=\"(.*)\"|'([0-9].*)""")  # As ="0012" and '0012 keep their zeros.
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., ]\d{3})+")  # A number that was formatted as one.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
@@ -209,6 +210,8 @@ def _identifier(cell: Cell) -> str:
         raise Refusal(
             say("A spreadsheet has rounded “{text}”. Format the column as text.", text=text)
         )
+    if _WITH_THOUSANDS.fullmatch(text):
+        return re.sub(r"\D", "", text)
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "") if kept else re.sub(r"^(\d+)[.,]0$", r"\1", text)
 

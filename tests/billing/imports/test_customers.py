@@ -95,3 +95,9 @@ def test_a_file_changes_a_billed_area_only_from_a_day(settled):
     settled.customers({"area_m2": 150, "valid_from": "2024-10-01"})
     site = Property.objects.get(property_no="P1")
     assert (site.area_m2, site.changes.get().area_m2) == (130, 150)
+
+
+def test_a_number_that_a_spreadsheet_gave_thousands_marks_is_the_same_number(horsens):
+    horsens.customers({"customer_no": "1.001", "postcode": "8 700"})
+
+    assert Customer.objects.values_list("customer_no", "postcode").get() == ("1001", "8700")

@@ -65,6 +65,7 @@ def read(tmp_path):
         DANISH.replace("\r\n", "\r"),
         DANISH.replace("1.118", "1\N{NO-BREAK SPACE}118").replace("Å", "A\N{COMBINING RING ABOVE}"),
         "sep=;\nAflæsninger, 2024;;;\n;;;\n" + DANISH.replace("\r\n", ";\r\n ; ;\r\n"),
+        CLEAN.replace("1118.100", "1.1181E+03"),
         CLEAN.upper().replace(",", " , ").replace("0071", '="0071"'),
         CLEAN.replace("1118.100", '"1,118.100"')
         .replace("2024-02-01", "2/1/2024")
