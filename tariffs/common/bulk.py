@@ -1,14 +1,18 @@
 """The fastest way to store many rows that each database has."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Model
+from django.db.models import Field, JSONField, Model
+from pydantic_core import to_json
+
+from tariffs.common.fields import MoneyField
 
 
 def insert_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Values go in as they are, so they must be text, whole numbers, booleans or None."""
+    """Values go in as they are, with no help from their fields."""
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
@@ -19,3 +23,48 @@ def insert_rows(model: type[Model], columns: Sequence[str], rows: Iterable[Seque
         else:
             marks = ", ".join(["%s"] * len(columns))
             cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+
+
+def insert(rows: Sequence[Model]) -> None:
+    """Like bulk_create, ids included, but by COPY where there is one: several times faster."""
+    if not rows:
+        return
+    model = type(rows[0])
+    if connection.vendor != "postgresql":
+        model._default_manager.bulk_create(rows)
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)",
+            [model._meta.db_table, len(rows)],
+        )
+        for row, (pk,) in zip(rows, cursor.fetchall(), strict=True):
+            row.pk, row._state.adding = pk, False
+    fields = model._meta.concrete_fields
+    values = attrgetter(*(field.attname for field in fields))
+    special = [(n, write) for n, field in enumerate(fields) if (write := _writer(field))]
+
+    def written(row: Model) -> list[Any]:
+        cells = list(values(row))
+        for index, write in special:
+            if cells[index] is not None:
+                cells[index] = write(cells[index])
+        return cells
+
+    insert_rows(model, [str(field.column) for field in fields], map(written, rows))
+
+
+def _writer(field: Field) -> Callable[[Any], Any] | None:
+    if isinstance(field, JSONField):
+        return lambda value: to_json(value).decode()
+    return field.get_prep_value if isinstance(field, MoneyField) else None
+
+
+def expect_growth() -> None:
+    """Have this transaction's foreign keys checked by index.
+
+    PostgreSQL keeps the plan that it made when a table was small, and scans it row by row.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")

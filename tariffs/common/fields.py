@@ -15,6 +15,13 @@ from tariffs.engine.money import plain
 T = TypeVar("T")
 
 
+def to_ore(kroner: Decimal) -> int:
+    ore = kroner * 100
+    if ore % 1:
+        raise ValueError(f"{kroner} kr is not a whole number of øre")
+    return int(ore)
+
+
 class _DecimalValued(models.Field, Generic[T]):
     empty_strings_allowed = False
 
@@ -76,12 +83,8 @@ class MoneyField(_DecimalValued[Decimal]):
         return None if value is None else Decimal(value).scaleb(-2)
 
     def get_prep_value(self, value: Any) -> int | None:
-        kroner = self.to_python(value)
-        if kroner is None:
-            return None
-        if kroner * 100 % 1:
-            raise ValueError(f"{kroner} kr is not a whole number of øre")
-        return int(kroner * 100)
+        kroner = value if type(value) is Decimal else self.to_python(value)
+        return None if kroner is None else to_ore(kroner)
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(**{"places": 2, **kwargs})

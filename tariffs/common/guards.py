@@ -49,7 +49,9 @@ def _triggers(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str]]:
 def _on_postgresql(name: str, table: str, guard: Guard) -> Iterator[tuple[str, str]]:
     def trigger(name: str, when: str, head: str) -> tuple[str, str]:
         return name, (
-            f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+            f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql "
+            # A plan made while a table is empty would be kept, and scan it as it grows.
+            "SET enable_seqscan = off SET jit = off AS $$ BEGIN "
             f"IF {when} THEN RAISE integrity_constraint_violation "
             f"USING MESSAGE = '{guard.message}'; END IF; "
             f"RETURN {'OLD' if guard.event == 'DELETE' else 'NEW'}; END $$; "

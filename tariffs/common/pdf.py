@@ -1,6 +1,7 @@
 """Turns a template into an A4 PDF. Nothing is fetched but the project's own fonts."""
 
 import atexit
+import re
 import threading
 from collections.abc import Mapping
 from functools import cache
@@ -11,8 +12,11 @@ import font_source_sans_pro
 from django.conf import settings
 from django.template.loader import render_to_string
 
+from tariffs.common.garbage import no_collection
+
 FONTS = {"400": "SourceSansPro-Regular.ttf", "600": "SourceSansPro-Semibold.ttf"}
 _FONT_URLS = {w: Path(font_source_sans_pro.font_directory, n).as_uri() for w, n in FONTS.items()}
+_INDENTATION = re.compile(r"\n\s+")
 _one_at_a_time = threading.Lock()  # The fonts that are kept between calls are not thread-safe.
 
 
@@ -45,8 +49,9 @@ def _renderer() -> tuple[Any, Any, Any]:
 def html_to_pdf(html: str) -> bytes:
     from weasyprint import HTML
 
-    with _one_at_a_time:
+    with _one_at_a_time, no_collection():
         css, fonts, fetcher = _renderer()
+        html = _INDENTATION.sub("\n", html)  # Each run of blanks costs the parser a token.
         return HTML(string=html, url_fetcher=fetcher).write_pdf(
             stylesheets=[css], font_config=fonts
         )

@@ -29,7 +29,12 @@ def spoken(value: object) -> str:
 
 def in_all_languages(value: object) -> Texts:
     """For text that is stored: its reader's language is not known yet."""
-    return {code: _voice(code)(value) for code, _name in settings.LANGUAGES}
+    return {voice.language: voice(value) for voice in _all_voices()}
+
+
+@cache
+def _all_voices() -> list[Voice]:
+    return [_voice(code) for code, _name in settings.LANGUAGES]
 
 
 def pick(texts: Texts) -> str:

@@ -10,7 +10,7 @@ from tariffs.engine.lines import Line, span, spread_by
 from tariffs.engine.money import ONE, ZERO, total_of
 from tariffs.engine.period import Period, quarters
 from tariffs.engine.segments import Segment
-from tariffs.engine.text import Kr, Label, Message, say
+from tariffs.engine.text import Kr, Message, say
 
 PER_YEAR = ("yearly", "quarterly")
 
@@ -40,7 +40,7 @@ def applicable(charges: Sequence[Charge], segment: Segment) -> list[Charge]:
     """The charges that the customer pays in `segment`."""
     # Replacements go first, so that a replaced charge never asks for a fact.
     replacing = [charge for charge in charges if charge.replaces and charge.when.holds(segment)]
-    left_out = segment.situation.exempt.union(*(charge.replaces for charge in replacing))
+    left_out = segment.situation.exempt.union(*[charge.replaces for charge in replacing])
     return [c for c in charges if c.code not in left_out and c.when.holds(segment)]
 
 
@@ -50,11 +50,12 @@ def charge_lines(charges: dict[Segment, list[Charge]]) -> list[Line]:
         for charge in in_force:
             earlier = runs.setdefault(charge.code, [])
             for part in _parts(charge, segment):
-                run = next((r for r in earlier if r.goes_on_in(segment, charge, part)), None)
-                if run is None:
-                    earlier.append(_Run(charge, part, {segment: part.quantity}))
+                for run in earlier:
+                    if run.goes_on_in(segment, charge, part):
+                        run.quantities[segment] = part.quantity
+                        break
                 else:
-                    run.quantities[segment] = part.quantity
+                    earlier.append(_Run(charge, part, {segment: part.quantity}))
     return [_line(run) for same in runs.values() for run in same if _is_shown(run)]
 
 
@@ -81,34 +82,36 @@ def _is_shown(run: _Run) -> bool:
 
 
 def _line(run: _Run) -> Line:
-    charge, part = run.charge, run.part
-    first = next(iter(run.quantities))
-    period, unit, weights = span(run.quantities), charge.unit(first), run.quantities
-    quantity, years = part.quantity, ONE
-    why = [*charge.when.reasons(first), *part.reasons]
+    charge, part, weights = run.charge, run.part, run.quantities
+    first = next(iter(weights))
+    period, unit = span(weights), charge.unit(first)
+    quantity, years, price = part.quantity, ONE, Kr(part.unit_price)
+    why = part.reasons if charge.when.is_always else charge.when.reasons(first) + part.reasons
     if charge.kind == "usage":
         quantity = total_of(weights.values())
         if first.is_calculated(charge.quantity, period):
-            why.append(say("The quantity is calculated from degree days."))
-    figures = {"quantity": quantity, "unit": unit, "price": Kr(part.unit_price)}
+            why = [*why, say("The quantity is calculated from degree days.")]
     if charge.kind in PER_YEAR:
         weights = {segment: segment.share for segment in weights}
-        if charge.kind == "yearly":
-            years, days = first.climate.years(period), _days_of_year(list(weights))
-        else:
+        if charge.kind == "quarterly":
             years, days = _quarters(period)
-        why += days
-        lead = say("{quantity} {unit} at {price} kr a year.", **figures)
-        if not charge.quantity:
-            lead = say("{price} kr a year.", **figures)
+            why = why + days
+        elif first.share != ONE or len(weights) > 1:
+            years, why = first.climate.years(period), why + _days_of_year(list(weights))
+        if charge.quantity:
+            lead = say(
+                "{quantity} {unit} at {price} kr a year.", quantity=quantity, unit=unit, price=price
+            )
+        else:
+            lead = say("{price} kr a year.", price=price)
     elif charge.quantity:
-        lead = say("{quantity} {unit} at {price} kr.", **figures)
+        lead = say("{quantity} {unit} at {price} kr.", quantity=quantity, unit=unit, price=price)
     else:
-        lead = say("{price} kr.", **figures)
+        lead = say("{price} kr.", price=price)
     return Line(
         code=charge.code,
         kind=charge.kind,
-        name=Label(charge.name, charge.name_en),
+        name=charge.label,
         period=period,
         quantity=quantity,
         unit=unit,

@@ -10,7 +10,7 @@ from tariffs.engine import quantities as q
 from tariffs.engine.conditions import Rule
 from tariffs.engine.money import ONE, ZERO, rounded
 from tariffs.engine.segments import MissingFact, Segment
-from tariffs.engine.text import Kr, Label, Message, Refusal, say
+from tariffs.engine.text import Kr, Message, Refusal, say
 
 Kind = Literal["usage", "yearly", "quarterly", "connection", "fee"]
 Event = Literal["", "move", "reminder", "collection", "closing", "reopening", "payment_plan"]
@@ -43,7 +43,7 @@ class PriceNotAgreed(Refusal):
         super().__init__(
             say(
                 "{name} ({code}) needs an agreed price. {reasons}",
-                name=Label(charge.name, charge.name_en),
+                name=charge.label,
                 code=charge.code,
                 reasons=reasons,
             )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 from tariffs.engine.facts import Situation
@@ -10,7 +11,7 @@ from tariffs.engine.money import rounded
 from tariffs.engine.period import ONE_DAY, add_months
 from tariffs.engine.quantities import DATE_FACTS
 from tariffs.engine.segments import MissingFact, Segment
-from tariffs.engine.text import Message, say
+from tariffs.engine.text import Label, Message, say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +32,7 @@ class When:
     # option_start is the day of connection where that is known, else the day the option began.
     months_from: Literal["connected_on", "works_started_on", "option_start"] = "connected_on"
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         return bool(self.months or self.first_day or self.last_day)
 
@@ -41,7 +42,7 @@ class When:
             return False
         if self.options and not all(code in situation.options for code in self.options):
             return False
-        return not any(code in situation.options for code in self.without_options)
+        return situation.options.keys().isdisjoint(self.without_options)
 
     def window(self, situation: Situation) -> tuple[date, date]:
         """The first day on which the rule applies, and the first on which it no longer does."""
@@ -52,7 +53,13 @@ class When:
             start, end = max(start, origin), min(end, add_months(origin, self.months))
         return start, end
 
+    @cached_property
+    def is_always(self) -> bool:
+        return self == When()
+
     def holds(self, segment: Segment) -> bool:
+        if self.is_always:
+            return True
         if not self.selects(segment.situation):
             return False
         if self.is_dated:
@@ -116,3 +123,7 @@ class Rule:
     when: When = When()
     with_vat: bool = False  # Whether the rule's prices and amounts are typed with VAT.
     note: str = ""  # For staff: the source, or what is assumed.
+
+    @cached_property
+    def label(self) -> Label:
+        return Label(self.name, self.name_en)

@@ -11,6 +11,7 @@ from tariffs.engine.text import Refusal, say
 
 LARGEST = Decimal("1e9")
 HOTTEST_C = Decimal(150)
+_CATEGORY, _OPTION, _FACT = say("category"), say("option"), say("fact")
 
 
 def check_facts(tariff: Tariff, facts: Facts) -> None:
@@ -39,7 +40,7 @@ def check_facts(tariff: Tariff, facts: Facts) -> None:
 def check_number(
     code: str, value: Decimal | None, *, signed: bool = False, most: Decimal = LARGEST
 ) -> None:
-    if value is None:
+    if value is None or 0 <= value <= most:
         return
     if abs(value) > most:
         raise Refusal(say("{code} is too large: it can be at most {most}.", code=code, most=most))
@@ -67,9 +68,9 @@ def check_known(what: object, codes: Iterable[str], known: Collection[str]) -> N
 
 
 def _check_situation(tariff: Tariff, situation: Situation) -> None:
-    check_known(say("category"), [situation.category], tariff.categories)
-    check_known(say("option"), situation.options, tariff.options)
-    check_known(say("fact"), situation.numbers, tariff.measures)
+    check_known(_CATEGORY, (situation.category,), tariff.categories)
+    check_known(_OPTION, situation.options, tariff.options)
+    check_known(_FACT, situation.numbers, tariff.measures)
     for code, value in situation.numbers.items():
         check_fact(code, value, tariff.measures[code])
     if situation.numbers.get("paved_m", 0) > situation.numbers.get("pipe_m", LARGEST):

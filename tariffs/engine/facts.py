@@ -49,7 +49,9 @@ class Register:
 
     def is_calculated(self, period: Period) -> bool:
         ends = (period.start, period.end)
-        return any(day in self.calculated or day not in self.values for day in ends)
+        return not (
+            ends[0] in self.values and ends[1] in self.values and self.calculated.isdisjoint(ends)
+        )
 
 
 @dataclass(frozen=True, slots=True)

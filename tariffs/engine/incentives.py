@@ -1,8 +1,10 @@
 """The temperature incentive (motivationstarif): a bonus or surcharge for how water is cooled."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple
 
@@ -12,7 +14,7 @@ from tariffs.engine.limits import capped
 from tariffs.engine.lines import Line, span, spread_by
 from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
 from tariffs.engine.segments import Segment
-from tariffs.engine.text import Kr, Label, Message, Signed, say
+from tariffs.engine.text import Kr, Message, Signed, say
 
 # One MWh warms 860 m³ of water by one degree.
 M3_DEGREES_PER_MWH = Decimal(860)
@@ -97,11 +99,17 @@ class Incentive(Rule):
         rise = (self.slope or ZERO) * max((self.slope_from_c or ZERO) - flow, ZERO)
         return lower + rise, (self.upper_c or lower) + rise, flow
 
+    @cached_property
+    def _table(self) -> tuple[list[FlowRow], list[Decimal]]:
+        rows = sorted(self.rows, key=lambda row: row.flow_c)
+        return rows, [row.flow_c for row in rows]
+
     def _row(self, flow: Decimal) -> FlowRow:
-        below = max((r for r in self.rows if r.flow_c <= flow), key=_flow, default=None)
-        above = min((r for r in self.rows if r.flow_c >= flow), key=_flow, default=None)
-        if below is None or above is None or below is above:
-            return below or above or self.rows[0]
+        rows, flows = self._table
+        index = bisect_left(flows, flow)
+        if index in (0, len(rows)) or flows[index] == flow:
+            return rows[min(index, len(rows) - 1)]
+        below, above = rows[index - 1], rows[index]
         part = (flow - below.flow_c) / (above.flow_c - below.flow_c)
         if self.lookup == "interpolate":
             low, high = below.upper_c or below.lower_c, above.upper_c or above.lower_c
@@ -206,10 +214,6 @@ class Incentive(Rule):
         return Outcome(sign * total, notes)
 
 
-def _flow(row: FlowRow) -> Decimal:
-    return row.flow_c
-
-
 def incentive_lines(rules: dict[Segment, Incentive], charged: Sequence[Line]) -> list[Line]:
     """The lines of one incentive, given as it stands in each segment where it applies."""
     outcomes = {segment: rule.outcome(segment) for segment, rule in rules.items()}
@@ -246,7 +250,7 @@ def _on_base(
         yield Line(
             code=rule.code,
             kind="incentive",
-            name=Label(rule.name, rule.name_en),
+            name=rule.label,
             period=period,
             quantity=quantity,
             unit=unit,
@@ -259,8 +263,7 @@ def _on_base(
 
 def _cap(lines: list[Line], rules: dict[Segment, Incentive]) -> list[Line]:
     """A cap in kroner looks at all the incentive's lines together."""
-    amount = total_of(line.amount for line in lines)
-    cap = ZERO
+    amount, cap = total_of([line.amount for line in lines]), ZERO
     for segment, rule in rules.items():
         yearly = rule.max_surcharge_kr if amount > 0 else rule.max_bonus_kr
         if yearly is None:

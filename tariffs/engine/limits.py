@@ -12,7 +12,7 @@ from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
 from tariffs.engine.period import Period
 from tariffs.engine.quantities import PIECES
 from tariffs.engine.segments import Segment
-from tariffs.engine.text import Kr, Label, Message, say
+from tariffs.engine.text import Kr, Message, say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +44,14 @@ def limit_lines(
     segment, rule = next(reversed(rules.items()))
     base, relative, fixed = rounded(base), rounded(relative), rounded(fixed)
     bound = max(relative, fixed)
+    keeps_total = rule.keeps_total and limited - base > bound
+    bound = limited - base if keeps_total else bound
+    if limited <= bound if rule.kind == "cap" else limited >= bound:
+        return []
+    if not (targets := [line for line in lines if line.code in rule.applies_to]):
+        return []
     why = _reasons(rule, segment, _names(lines, rule.of), base, relative, fixed)
-    if rule.keeps_total and limited - base > bound:
-        bound = limited - base
+    if keeps_total:
         why.append(
             say(
                 "The total cannot fall below {limited} kr, so {bound} kr remain.",
@@ -54,9 +59,6 @@ def limit_lines(
                 bound=Kr(bound),
             )
         )
-    targets = [line for line in lines if line.code in rule.applies_to]
-    if not targets or (limited <= bound if rule.kind == "cap" else limited >= bound):
-        return []
     lead = say(
         "{names}: {limited} kr is changed to {bound} kr.",
         names=_names(lines, rule.applies_to),
@@ -67,7 +69,7 @@ def limit_lines(
         Line(
             code=rule.code,
             kind="limit",
-            name=Label(rule.name, rule.name_en),
+            name=rule.label,
             period=span(rules),
             quantity=ONE,
             unit=PIECES,
@@ -101,7 +103,7 @@ def capped(lines: Sequence[Line], cap: Decimal) -> list[Line]:
 
 
 def _sum(lines: Iterable[Line], codes: Sequence[str], segment: Segment) -> Decimal:
-    return total_of(line.amount_in(segment) for line in lines if line.code in codes)
+    return total_of([line.amount_in(segment) for line in lines if line.code in codes])
 
 
 def _base(rule: Limit, segment: Segment, lines: Sequence[Line], charges: list[Charge]) -> Decimal:

@@ -1,14 +1,15 @@
 """The result: lines that explain themselves, and their totals."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from tariffs.engine.money import HUNDRED, ONE, ZERO, rounded, total_of
 from tariffs.engine.period import Period
 from tariffs.engine.segments import Segment
 from tariffs.engine.text import Label, Message
+
+NOTHING = Decimal("0.00")
 
 
 @dataclass(slots=True, kw_only=True)
@@ -28,9 +29,10 @@ class Line:
     # The fraction of the line that falls in each segment, for rules that hold in only some.
     spread: Mapping[Segment, Decimal]
 
-    @property
-    def amount(self) -> Decimal:
-        return rounded(self.quantity * self.unit_price * self.years)
+    amount: Decimal = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.amount = rounded(self.quantity * self.unit_price * self.years)
 
     def amount_in(self, segment: Segment) -> Decimal:
         return self.amount * self.spread.get(segment, ZERO)
@@ -38,10 +40,10 @@ class Line:
 
 def vat_on(amounts: Iterable[tuple[Decimal, Decimal]]) -> Decimal:
     """VAT on (amount, percent) pairs: once for each rate, on the sum."""
-    taxed: defaultdict[Decimal, Decimal] = defaultdict(Decimal)
+    taxed: dict[Decimal, Decimal] = {}
     for amount, percent in amounts:
-        taxed[percent] += amount
-    return rounded(total_of(rounded(net * percent / HUNDRED) for percent, net in taxed.items()))
+        taxed[percent] = taxed.get(percent, ZERO) + amount
+    return sum([rounded(net * percent / HUNDRED) for percent, net in taxed.items()], NOTHING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,7 @@ class Bill:
     def of(cls, lines: Iterable[Line]) -> "Bill":
         lines = tuple(lines)
         amounts = [(line.amount, line.vat_percent) for line in lines]
-        return cls(lines, rounded(total_of(amount for amount, _ in amounts)), vat_on(amounts))
+        return cls(lines, sum([line.amount for line in lines], NOTHING), vat_on(amounts))
 
     @property
     def total(self) -> Decimal:
@@ -62,8 +64,8 @@ class Bill:
 
 
 def span(segments: Iterable[Segment]) -> Period:
-    periods = [segment.period for segment in segments]
-    return periods[0] if len(periods) == 1 else Period(periods[0].start, periods[-1].end)
+    first, *rest = segments
+    return Period(first.period.start, rest[-1].period.end) if rest else first.period
 
 
 def spread_by(weights: Mapping[Segment, Decimal]) -> dict[Segment, Decimal]:

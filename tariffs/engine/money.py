@@ -18,7 +18,7 @@ def rounded(value: Decimal, places: int = 2) -> Decimal:
     # from being seen as just under a half.
     if value.adjusted() < 15:
         value = value.quantize(_NOISE)
-    return value.quantize(_STEPS[places], ROUND_HALF_UP) + 0  # Adding 0 turns -0.00 into 0.00.
+    return value.quantize(_STEPS[places], ROUND_HALF_UP) + ZERO  # The 0 turns -0.00 into 0.00.
 
 
 def total_of(values: Iterable[Decimal]) -> Decimal:

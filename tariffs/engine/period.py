@@ -4,6 +4,7 @@ from calendar import monthrange
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 ONE_DAY = timedelta(days=1)
@@ -46,6 +47,8 @@ class Period:
     def split(self, days: Iterable[date]) -> list["Period"]:
         """Cut before each of `days` that falls inside."""
         inner = sorted({day for day in days if self.start < day < self.end})
+        if not inner:
+            return [self]
         return [Period(a, b) for a, b in pairwise([self.start, *inner, self.end])]
 
     def without(self, others: Iterable["Period"]) -> list["Period"]:
@@ -54,10 +57,8 @@ class Period:
         pieces = self.split(day for other in taken for day in (other.start, other.end))
         return [piece for piece in pieces if not any(piece.start in other for other in taken)]
 
-    def months(self) -> list["Period"]:
-        first = self.start.replace(day=1)
-        count = (self.end.year - first.year) * 12 + self.end.month - first.month
-        return self.split(add_months(first, n) for n in range(1, count + 1))
+    def months(self) -> tuple["Period", ...]:
+        return _months(self.start, self.end)
 
     def shifted(self, *, years: int) -> "Period":
         start = add_months(self.start, 12 * years)
@@ -65,12 +66,22 @@ class Period:
         return Period(start, max(add_months(self.end, 12 * years), start + ONE_DAY))
 
 
+# A run asks about the same few days and periods for every customer, hence the caches.
+@lru_cache(4096)
+def _months(start: date, end: date) -> tuple[Period, ...]:
+    first = start.replace(day=1)
+    count = (end.year - first.year) * 12 + end.month - first.month
+    return tuple(Period(start, end).split(add_months(first, n) for n in range(1, count + 1)))
+
+
+@lru_cache(4096)
 def add_months(day: date, months: int) -> date:
     """The same day of a later or earlier month, or that month's last day if it is shorter."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
+@lru_cache(4096)
 def heating_year(day: date, start_month: int) -> Period:
     """The heating year (varmeår) that `day` falls in."""
     year = day.year if day.month >= start_month else day.year - 1

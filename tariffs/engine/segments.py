@@ -1,7 +1,7 @@
 """A stretch of days in which neither prices nor facts change, and the quantities in it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from tariffs.engine import quantities as q
@@ -34,10 +34,8 @@ class Segment:
     vat_percent: Decimal
     climate: Climate
 
-    @property
-    def share(self) -> Decimal:
-        """The segment's part of its heating year."""
-        return Decimal(self.period.days) / self.year.days
+    share: Decimal  # The segment's part of its heating year.
+    _values: dict[str, Decimal] = field(default_factory=dict)
 
     def net(self, price: Decimal, *, with_vat: bool) -> Decimal:
         return without_vat(price, self.vat_percent) if with_vat else price
@@ -49,6 +47,11 @@ class Segment:
 
     def value(self, code: str) -> Decimal:
         """A quantity's value. Use is that of the whole period settled."""
+        if code not in self._values:
+            self._values[code] = self._value(code)
+        return self._values[code]
+
+    def _value(self, code: str) -> Decimal:
         measure = self.measures[code]
         if measure.source == "metered":
             return self.used(code, self.facts.period)

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from tariffs.engine.charges import Charge
-from tariffs.engine.conditions import Rule
+from tariffs.engine.conditions import Rule, When
+from tariffs.engine.facts import Situation
 from tariffs.engine.incentives import Incentive
 from tariffs.engine.limits import Limit
-from tariffs.engine.quantities import BUILT_IN, Measure, Quantity
+from tariffs.engine.period import ONE_DAY, Period, heating_years
+from tariffs.engine.quantities import BUILT_IN, MONTH, Measure, Quantity
 from tariffs.engine.text import Label, Refusal, say
 from tariffs.engine.weather import Climate
 
@@ -18,6 +21,13 @@ from tariffs.engine.weather import Climate
 class NoTariff(Refusal):
     def __init__(self, day: date) -> None:
         super().__init__(say("No tariff is in force on {day}.", day=day))
+
+
+class Selection(NamedTuple):
+    charges: list[Charge]
+    incentives: list[Incentive]
+    limits: list[Limit]
+    dated: list[When]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +53,21 @@ class Version:
         yield from self.charges
         yield from self.incentives
         yield from self.limits
+
+    def selected(self, situation: Situation, kinds: tuple[str, ...]) -> Selection:
+        """The rules that fit the category and options. Most customers share a few selections."""
+        key = (situation.category, kinds, *situation.options)
+        if key not in self._selections:
+            charges = [c for c in self.charges if c.kind in kinds and c.when.selects(situation)]
+            incentives = [rule for rule in self.incentives if rule.when.selects(situation)]
+            limits = [rule for rule in self.limits if rule.when.selects(situation)]
+            dated = [rule.when for rule in (*charges, *incentives, *limits) if rule.when.is_dated]
+            self._selections[key] = Selection(charges, incentives, limits, dated)
+        return self._selections[key]
+
+    @cached_property
+    def _selections(self) -> dict[tuple[object, ...], Selection]:
+        return {}
 
     @cached_property
     def quantities_used(self) -> frozenset[str]:
@@ -77,6 +102,25 @@ class Tariff:
                     return version
                 break
         raise NoTariff(day)
+
+    def cuts(self, period: Period) -> list[date]:
+        """The days inside `period` on which prices change for everybody."""
+        key = period.start, period.end
+        if key not in self._cuts:
+            days = {year.start for year in heating_years(period, self.climate.year_start_month)}
+            for version in self.versions:
+                days.add(version.valid_from)
+                if version.valid_to:
+                    days.add(version.valid_to + ONE_DAY)
+            for part in period.split(days):
+                if MONTH in self.version_on(part.start).quantities_used:
+                    days.update(month.start for month in part.months())
+            self._cuts[key] = [day for day in days if period.start < day < period.end]
+        return self._cuts[key]
+
+    @cached_property
+    def _cuts(self) -> dict[tuple[date, date], list[date]]:
+        return {}
 
     def only(self, version: Version) -> "Tariff":
         """The tariff as if `version` held on all days, for comparing versions."""

@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from tariffs.engine.money import plain, rounded
+from tariffs.engine.money import rounded
 
+_new = tuple.__new__  # Twice as fast as calling the class, and every line makes several messages.
 _DANISH_MARKS = str.maketrans(",.", ".,")
 
 
@@ -18,7 +20,7 @@ class Message(NamedTuple):
 
 def say(template: str, /, **values: object) -> Message:
     """An English sentence with {placeholders}. `makemessages` collects the templates."""
-    return Message(template, values)
+    return _new(Message, (template, values))
 
 
 class Label(NamedTuple):
@@ -47,32 +49,42 @@ class Voice:
     language: str = "en"
     translate: Callable[[str], str] = str
 
-    def __call__(self, value: object) -> str:
-        match value:
-            case Message(template, values):
-                words = {name: self(item) for name, item in values.items()}
-                # A Danish abbreviation that ends a sentence has one full stop, not two.
-                text = self.translate(template).format_map(words)
-                return text[:-1] if text.endswith("..") else text
-            case Label(danish, english):
-                return english if english and self.language != "da" else danish
-            case Kr(amount):
-                return self.number(amount, min_places=2)
-            case Signed(change):
-                return ("+" if change > 0 else "") + self.number(change)
-            case Decimal():
-                return self.number(value)
-            case date():
-                return f"{value:%d.%m.%Y}" if self.language == "da" else value.isoformat()
-            case tuple() | list():
-                return " ".join(self(item) for item in value)
+    def __call__(self, value: Any) -> str:
+        kind = type(value)
+        if kind is Message:
+            words = {name: self(item) for name, item in value.values.items()}
+            text = self.translate(value.template).format_map(words)
+            # A Danish abbreviation that ends a sentence has one full stop, not two.
+            return text[:-1] if text.endswith("..") else text
+        if kind is Decimal:
+            return _number(value, self.language, 0, 6)
+        if kind is Kr:
+            return _number(value.value, self.language, 2, 6)
+        if kind is Signed:
+            return ("+" if value.value > 0 else "") + self.number(value.value)
+        if kind is Label:
+            return str(value.english if value.english and self.language != "da" else value.danish)
+        if isinstance(value, date):
+            return _day(value, self.language)
+        if isinstance(value, tuple | list):
+            return " ".join(map(self, value))
         return str(value)
 
     def number(self, value: Decimal, *, min_places: int = 0, max_places: int = 6) -> str:
-        digits = f"{Decimal(plain(rounded(value, max_places), min_places)):,f}"
-        if self.language == "da":
-            digits = digits.translate(_DANISH_MARKS)
-        return digits.replace("-", "\N{MINUS SIGN}")
+        return _number(value, self.language, min_places, max_places)
+
+
+@lru_cache(8192)
+def _number(value: Decimal, language: str, min_places: int, max_places: int) -> str:
+    whole, _, fraction = f"{rounded(value, max_places):,f}".partition(".")
+    fraction = fraction.rstrip("0").ljust(min_places, "0")
+    digits = (f"{whole}.{fraction}" if fraction else whole).replace("-", "\N{MINUS SIGN}")
+    return digits.translate(_DANISH_MARKS) if language == "da" else digits
+
+
+@lru_cache(4096)
+def _day(day: date, language: str) -> str:
+    return f"{day:%d.%m.%Y}" if language == "da" else day.isoformat()
 
 
 ENGLISH = Voice()

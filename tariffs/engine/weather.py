@@ -1,10 +1,12 @@
 """Degree days (graddage): how a year's heat is spread over its days."""
 
 from calendar import monthrange
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from tariffs.engine.money import ONE, ZERO, total_of
 from tariffs.engine.period import Period, heating_years
@@ -15,17 +17,33 @@ DEFAULT_DEGREE_DAYS = tuple(map(Decimal, (441, 383, 377, 272, 141, 66, 33, 30, 6
 DEFAULT_BASE_PERCENT = Decimal(30)
 
 
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _remembered(method: F) -> F:
+    """A run asks about the same few periods for every customer."""
+
+    @wraps(method)
+    def remembering(climate: "Climate", period: Period, **how: bool) -> Any:
+        key = (method, period.start, period.end, how.get("normal", False))
+        if key not in climate._known:
+            climate._known[key] = method(climate, period, **how)
+        return climate._known[key]
+
+    return cast(F, remembering)
+
+
 @dataclass(frozen=True)
 class Climate:
     normal: tuple[Decimal, ...] = DEFAULT_DEGREE_DAYS
     base_share: Decimal = DEFAULT_BASE_PERCENT / 100  # Use that ignores the weather (GUF).
     actual: Mapping[date, Decimal] = field(default_factory=dict)  # By the month's first day.
     year_start_month: int = 1
-    # A run asks about the same few periods for every customer.
-    _shares: dict[tuple[date, date, bool], Decimal] = field(
+    _known: dict[tuple[object, ...], Any] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
+    @_remembered
     def degree_days(self, period: Period, *, normal: bool = False) -> Decimal:
         """A month without an actual figure counts as normal."""
         result = ZERO
@@ -37,18 +55,17 @@ class Climate:
             result += whole * part.days / monthrange(first.year, first.month)[1]
         return result
 
+    @_remembered
     def has_actual(self, period: Period) -> bool:
         return any(part.start.replace(day=1) in self.actual for part in period.months())
 
+    @_remembered
     def share(self, period: Period, *, normal: bool = False) -> Decimal:
         """The part of a normal year's heat that is expected in `period`."""
-        key = (period.start, period.end, normal)
-        if key not in self._shares:
-            weather = self.degree_days(period, normal=normal) / total_of(self.normal)
-            base = self.base_share
-            self._shares[key] = base * self.years(period) + (ONE - base) * weather
-        return self._shares[key]
+        weather = self.degree_days(period, normal=normal) / total_of(self.normal)
+        return self.base_share * self.years(period) + (ONE - self.base_share) * weather
 
+    @_remembered
     def years(self, period: Period) -> Decimal:
         """The length of `period`, each day counting as a 365th or 366th of its heating year."""
         return total_of(
