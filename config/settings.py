@@ -99,12 +99,31 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# Redis hands an unacknowledged task to another worker after this long; its default is an hour.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": 600, "socket_connect_timeout": 5}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A worker takes all three queues unless it is started with -Q.
+CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {"billing": {}, "pdf": {}, "mail": {}}
+CELERY_TASK_DEFAULT_QUEUE = "billing"
+CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+CELERY_BEAT_SCHEDULE = {
+    "tick": {
+        "task": "portal.tasks.tick",
+        "schedule": env.int("TICK_SECONDS", 60),
+        "options": {"expires": 300},
+    }
+}
+BILLING_HOUR = env.int("BILLING_HOUR", 5)  # The day's work starts at this hour, Danish time.
+CHUNK_SIZE = env.int("CHUNK_SIZE", 200)
+PATIENCE_SECONDS = env.int("PATIENCE_SECONDS", 60)  # With no progress, tasks are taken as lost.
 
 # The cache holds login rate limits, so it must be shared between processes.
 CACHES = {"default": env.cache_url_config(REDIS_URL or f"filecache://{DATA_DIR / 'cache'}")}
 
-_email = env.email_url("EMAIL_URL", "consolemail://")
-globals().update(_email)
+# Without a mail server, bills wait in the outbox and login mails are written to the console.
+HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
+globals().update(env.email_url_config(env.str("EMAIL_URL", "") or "consolemail://"))
+EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "varmeportal@localhost")
 
 AUTHENTICATION_BACKENDS = [

@@ -56,3 +56,8 @@ use_virtualenv() {
 free_port() {
   python -c 'import socket; s = socket.create_server(("127.0.0.1", 0)); print(s.getsockname()[1])'
 }
+
+need_free_port() {
+  python -c 'import socket, sys; socket.create_server(("127.0.0.1", int(sys.argv[1])))' "$1" 2>/dev/null ||
+    fail "Port $1 is not free. Choose another: PORT=8001 $0"
+}

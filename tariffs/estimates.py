@@ -44,7 +44,7 @@ def without_agreed(situation: Situation, priced: Callable[[Situation], Bill]) ->
         except PriceNotAgreed as unpriced:
             left_out.append(unpriced.charge)
         else:
-            return Estimate(bill, [Label(charge.name, charge.name_en) for charge in left_out])
+            return Estimate(bill, [charge.label for charge in left_out])
 
 
 def standard_cost(tariff: Tariff, version: Version, home: Home, year: Period) -> Estimate:
@@ -69,7 +69,7 @@ def standard_cost(tariff: Tariff, version: Version, home: Home, year: Period) ->
         except Refusal:
             continue
         unknown.remove(rule.code)
-    return Estimate(cost(unknown), [Label(r.name, r.name_en) for r in rules if r.code in unknown])
+    return Estimate(cost(unknown), [r.label for r in rules if r.code in unknown])
 
 
 def version_before(tariff: Tariff, draft: Version) -> Version | None:

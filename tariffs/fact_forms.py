@@ -16,7 +16,6 @@ from tariffs.engine.conditions import Rule
 from tariffs.engine.fact_checks import check_fact
 from tariffs.engine.pricing import HEAT
 from tariffs.engine.segments import MissingFact
-from tariffs.engine.text import Label
 
 T = TypeVar("T")
 AGREED = "agreed_"
@@ -70,7 +69,7 @@ class FactsForm(forms.Form):
         measure = self.version.measures.get(charge.quantity)
         per = f"/{spoken(measure.unit)}" if measure and not charge.block_size else ""
         self.fields[AGREED + charge.code] = NumberInput(
-            label=spoken(Label(charge.name, charge.name_en)),
+            label=spoken(charge.label),
             help_text=_("The cost or agreed price, in kr%s without VAT.") % per,
             required=False,
         )

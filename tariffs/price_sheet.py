@@ -90,9 +90,7 @@ class Sheet:
         return say("{gross} kr ({net} kr without VAT)", gross=Kr(gross), net=Kr(net))
 
     def _names(self, codes: tuple[str, ...]) -> list[object]:
-        names = dict.fromkeys(
-            Label(r.name, r.name_en) for r in self.version.rules if r.code in codes
-        )
+        names = dict.fromkeys(r.label for r in self.version.rules if r.code in codes)
         return _listed(list(names))
 
     def _prices(self, charge: Charge) -> list[Price]:

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
 from tariffs.common import guards
-from tests.support.processes import Stack
+from tests.support.processes import MailServer, Stack
 from tests.support.town import Town
 
 settings.register_profile(
@@ -61,7 +61,8 @@ def settled(horsens):
     horsens.customers({}, {"area_m2": 160})
     horsens.readings(("M1", "2023-07-01", 100), ("M1", "2024-07-01", "118.1"))
     horsens.readings(("M2", "2023-07-01", 50), ("M2", "2024-07-01", 70))
-    horsens.bill_monthly("2023-07", "2024-08")
+    for month in ("2023-08", "2023-10", "2024-01", "2024-04", "2024-07", "2024-08"):
+        horsens.bill(f"{month}-20")
     return horsens
 
 
@@ -95,3 +96,17 @@ def stack(transactional_db, tmp_path):
     stack = Stack(tmp_path)
     yield stack
     stack.close()
+
+
+@pytest.fixture
+def mail_server(settings):
+    """Set up for the product to use, but not started."""
+    server = MailServer()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT, settings.EMAIL_USE_TLS = (
+        "127.0.0.1",
+        server.port,
+        False,
+    )
+    yield server
+    server.stop()

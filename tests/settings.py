@@ -7,7 +7,12 @@ import tempfile
 
 os.environ["DATA_DIR"] = tempfile.mkdtemp(prefix="varmeportal-test-")
 atexit.register(shutil.rmtree, os.environ["DATA_DIR"], ignore_errors=True)
-os.environ |= {"REDIS_URL": "", "SITE_URL": "http://127.0.0.1", "EMAIL_URL": "dummymail://"}
+os.environ |= {
+    "REDIS_URL": "",
+    "SITE_URL": "http://127.0.0.1",
+    "EMAIL_URL": "dummymail://",
+    "BILLING_HOUR": "5",
+}
 os.environ.setdefault("DATABASE_URL", "")
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright runs an event loop in the test's thread.
 

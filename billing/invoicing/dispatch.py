@@ -1,49 +1,120 @@
-"""Hands a run's chunks to Celery, and waits for them."""
+"""Hands work to Celery, and sees that it gets done. Without Redis, tasks run here and now."""
 
+import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
 
 from celery import current_app
 from django.conf import settings
+from django.db import InterfaceError, OperationalError, connection
+from django.db.models import Q
+from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerDown
+from redis import RedisError
 
-from billing.invoicing import tasks
-from billing.invoicing.models import Run
+from billing.invoicing import mail, runs, tasks
+from billing.invoicing.models import Chunk, Letter, Run
+from tariffs.models import Utility
 
-PATIENCE_SECONDS = 30
+logger = logging.getLogger(__name__)
+
+LETTERS_PER_TASK = 25
+LETTERS_PER_TICK = 5000
+RECONNECTS = 8
 
 
-def _pending(run: Run) -> list[int]:
-    return list(run.chunks.filter(done=False).order_by("pk").values_list("pk", flat=True))
+@contextmanager
+def _broker() -> Iterator[None]:
+    try:
+        yield
+    except (BrokerDown, RedisError) as error:
+        logger.warning("Redis cannot be reached, so the work is left for later: %s", error)
 
 
 def _workers_answer() -> bool:
-    try:
-        return bool(current_app.control.ping(timeout=1, limit=1))
-    except BrokerDown:
-        return False
+    if not settings.CELERY_TASK_ALWAYS_EAGER:
+        with _broker():
+            return bool(current_app.control.ping(timeout=2, limit=1))
+    return False
 
 
 def start(run: Run) -> None:
-    """Without Redis the tasks run here and now."""
-    for chunk_id in _pending(run):
-        tasks.bill_chunk.delay(chunk_id)
+    Run.objects.filter(pk=run.pk).update(queued_at=timezone.now())
+    with _broker():
+        for chunk_id in runs.pending(run):
+            tasks.bill_chunk.delay(chunk_id)
+
+
+def resume_stalled(now: datetime) -> None:
+    """Send a run's chunks again when no chunk of any run has been done for a while."""
+    quiet_since = now - timedelta(seconds=settings.PATIENCE_SECONDS)
+    if (
+        Chunk.objects.filter(done_at__gt=quiet_since).exists()
+        and not settings.CELERY_TASK_ALWAYS_EAGER
+    ):
+        return
+    unfinished = Run.objects.filter(pk__in=Chunk.objects.filter(done_at=None).values("run"))
+    for run in unfinished.filter(Q(queued_at=None) | Q(queued_at__lte=quiet_since)).order_by("pk"):
+        start(run)
 
 
 def finish(run: Run, on_progress: Callable[[int], None]) -> None:
     """Return when every chunk is done. What no worker takes is done in this process."""
-    total = run.chunks.count()
-    has_workers = not settings.CELERY_TASK_ALWAYS_EAGER and _workers_answer()
+    total, has_workers = run.chunks.count(), _workers_answer()
     if has_workers:
         start(run)
-    left, last_progress = total, time.monotonic()
-    while pending := _pending(run):
-        if len(pending) < left:
-            left, last_progress = len(pending), time.monotonic()
-            on_progress(total - left)
-        if has_workers and time.monotonic() - last_progress < PATIENCE_SECONDS:
-            time.sleep(0.2)
-        else:
-            has_workers = False
-            tasks.bill_chunk(pending[0])
-    on_progress(total)
+    left, last_progress, failures = total, time.monotonic(), 0
+    while left:
+        try:
+            pending = runs.pending(run)
+            if len(pending) < left:
+                left, last_progress, failures = len(pending), time.monotonic(), 0
+                on_progress(total - left)
+            elif not has_workers:
+                runs.bill_chunk(pending[0])
+            elif time.monotonic() - last_progress < settings.PATIENCE_SECONDS:
+                time.sleep(0.2)
+            else:
+                # The messages may be lost. One chunk done here is progress whatever the workers do.
+                if has_workers := _workers_answer():
+                    start(run)
+                runs.bill_chunk(pending[0])
+        except (OperationalError, InterfaceError):
+            failures += 1
+            if failures > RECONNECTS or connection.in_atomic_block:
+                raise
+            connection.close()
+            time.sleep(failures)
+
+
+def deliver(utility: Utility, now: datetime) -> None:
+    """Queue new documents, and send the outbox on its way: PDFs first, then mail or print."""
+    mail.queue_documents(utility, now)
+    waiting = mail.due(now).filter(customer__utility=utility)
+    if not settings.HAS_MAIL_SERVER:
+        waiting = waiting.filter(to="")
+    # Letters that were handed over a moment ago are most likely still in the queue.
+    fresh = waiting.exclude(queued_at__gt=now - 10 * timedelta(seconds=settings.PATIENCE_SECONDS))
+    if settings.CELERY_TASK_ALWAYS_EAGER:
+        fresh = waiting
+    ids = list(fresh.values_list("pk", flat=True)[:LETTERS_PER_TICK])
+    Letter.objects.filter(pk__in=ids).update(queued_at=now)
+    with _broker():
+        for at in range(0, len(ids), LETTERS_PER_TASK):
+            tasks.make_pdfs.delay(ids[at : at + LETTERS_PER_TASK])
+        is_billing = Chunk.objects.filter(run__utility=utility, done_at=None).exists()
+        # One file for a whole run: so not until it is over, and all its PDFs are made.
+        on_paper = waiting.filter(to="")
+        if (
+            not is_billing
+            and on_paper.exists()
+            and not on_paper.filter(document__pdf=None).exists()
+        ):
+            tasks.make_print_file.delay(utility.pk)
+
+
+def deliver_in_background(utility: Utility) -> None:
+    if not settings.CELERY_TASK_ALWAYS_EAGER:
+        deliver(utility, timezone.now())

@@ -5,6 +5,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import cache
 from itertools import groupby
 
 from django.db import transaction
@@ -18,6 +19,7 @@ from billing.ledger.balances import arrears
 from billing.ledger.booking import Amounts, book
 from billing.ledger.models import Account, Entry
 from tariffs import publishing, store
+from tariffs.common.bulk import expect_growth, insert
 from tariffs.engine import Refusal, say
 from tariffs.engine.money import ZERO, plain
 
@@ -64,6 +66,7 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
             pay_by=document.pay_by,
         )
         entries.append((document.entry, postings(document, draft.lines)))
+    expect_growth()
     book(entries)
     documents = [draft.document for draft in drafts]
     _store(documents, drafts)
@@ -82,13 +85,16 @@ def _store(documents: list[Document], drafts: Sequence[Draft]) -> None:
         return 2 if document.collected_with and document.collected_with.pk is None else 1
 
     for group in [list(same) for _, same in groupby(sorted(documents, key=wave), wave)]:
-        Document.objects.bulk_create(group)
+        for document in group:
+            document.entry = document.entry  # Takes its id, now that it has one.
+            document.collected_with = document.collected_with
+        insert(group)
     for draft in drafts:
         rows: list[DocumentLine | SettledMeter] = [*draft.lines, *draft.meters]
         for row in rows:
             row.document_id = draft.document.pk
-    DocumentLine.objects.bulk_create(line for draft in drafts for line in draft.lines)
-    SettledMeter.objects.bulk_create(meter for draft in drafts for meter in draft.meters)
+    insert([line for draft in drafts for line in draft.lines])
+    insert([meter for draft in drafts for meter in draft.meters])
 
 
 def payment_id(utility_id: int, number: int) -> str:
@@ -113,8 +119,14 @@ def seal(document: Document, lines: Iterable[DocumentLine], meters: Iterable[Set
 
 def _sealed(row: Model) -> dict[str, object]:
     """Empty values are left out, so a field added later does not break old seals."""
-    fields = (f for f in row._meta.concrete_fields if not (f.is_relation or f.name in _UNSEALED))
-    return {f.name: value for f in fields if (value := getattr(row, f.name))}
+    return {name: value for name in _sealed_fields(type(row)) if (value := getattr(row, name))}
+
+
+@cache
+def _sealed_fields(model: type[Model]) -> list[str]:
+    return [
+        f.name for f in model._meta.concrete_fields if not (f.is_relation or f.name in _UNSEALED)
+    ]
 
 
 def _as_text(value: object) -> str:

@@ -8,26 +8,37 @@ from django.core.files.storage import default_storage
 from django.http import FileResponse
 from django.template.loader import render_to_string
 from django.utils import translation
-from django.utils.text import slugify
 
-from billing.invoicing.models import Document, StoredPdf
+from billing.invoicing.drafts import Draft
+from billing.invoicing.models import Document, PrintFile, StoredPdf
 from billing.invoicing.statement import Statement
+from tariffs.common.inputs import slug_of
 from tariffs.common.pdf import html_to_pdf
 
 
-def html_of(document: Document) -> str:
-    with translation.override(document.content.language):
-        context = {
-            "statement": Statement(document),
-            "document": document,
-            "content": document.content,
-        }
-        content = document.content
-        paper = {"on_paper": True, "seller": content.seller, "is_sample": content.is_sample}
-        return render_to_string("documents/pdf.html", context | paper)
+def html_of(document: Document, statement: Statement | None = None) -> str:
+    content = document.content
+    context = {
+        "statement": statement or Statement.of(document),
+        "document": document,
+        "content": content,
+        "on_paper": True,
+        "seller": content.seller,
+        "is_sample": content.is_sample,
+    }
+    with translation.override(content.language):
+        return render_to_string("documents/pdf.html", context)
 
 
-def read_intact(stored: StoredPdf) -> bytes | None:
+def sample_pdf(draft: Draft) -> bytes:
+    """What a draft would look like. It has no number, and is not kept."""
+    document = draft.document
+    document.number, document.payment_id = 0, "0" * 15
+    document.content = draft.content.model_copy(update={"is_sample": True})
+    return html_to_pdf(html_of(document, Statement(document, draft.lines, draft.meters)))
+
+
+def read_intact(stored: StoredPdf | PrintFile) -> bytes | None:
     try:
         with default_storage.open(stored.file.name) as file:
             pdf: bytes = file.read()
@@ -53,10 +64,14 @@ def pdf_of(document: Document) -> bytes:
     return pdf
 
 
+def pdf_name(document: Document) -> str:
+    title = document.content.title[document.content.language].lower().replace("/", "-")
+    return f"{slug_of(title)}-{document.number}.pdf"
+
+
 def pdf_response(document: Document) -> FileResponse:
-    title = slugify(document.content.title[document.content.language].replace("/", "-"))
     response = FileResponse(
-        BytesIO(pdf_of(document)), as_attachment=True, filename=f"{title}-{document.number}.pdf"
+        BytesIO(pdf_of(document)), as_attachment=True, filename=pdf_name(document)
     )
     response["Cache-Control"] = "private, no-store"
     return response

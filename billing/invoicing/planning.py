@@ -12,32 +12,42 @@ from billing.invoicing.dossiers import Dossier, load_readings
 from billing.invoicing.invoices import draft_invoice
 from billing.invoicing.models import Document, Hold
 from billing.invoicing.plans import Plan
+from billing.invoicing.review import Review
 from billing.invoicing.settlements import draft_settlement, moving_fee
 from billing.supply.situations import Tenancy
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Period, Refusal, say
 from tariffs.engine.period import year_name
+from tariffs.models import Utility
 
 DAYS_CHANGED = say("The days have changed, as after a move.")
 
 
-def plan_billing(context: Context, dossiers: Sequence[Dossier]) -> list[Plan]:
+def plan_billing(
+    context: Context, dossiers: Sequence[Dossier], review: Review | None = None
+) -> list[Plan]:
+    """With a `review`, bills that wait for approval are left out of the plans."""
     starts = [(d, day) for d in dossiers if (day := _first_day_of_work(context, d))]
     if starts:
         load_readings(context, [dossier for dossier, _ in starts], min(day for _, day in starts))
     busy = {dossier.site.pk for dossier, _ in starts}
     plans = [Plan(context, dossier) for dossier in dossiers]
     for plan in plans:
+        tenancies = plan.dossier.tenancies
         _check_supply(plan)
-        for tenancy in plan.dossier.tenancies:
-            _plan_subscriptions(plan, tenancy)
         if plan.dossier.site.pk in busy:
             plan_settlements(plan)
-            for tenancy in plan.dossier.tenancies:
+            if review and review.approval == Utility.Approval.SETTLEMENTS:
+                review.gate(plan)
+            for tenancy in tenancies:
                 _plan_rates(plan, tenancy)
-            _join_first_rates(plan)
-        for tenancy in plan.dossier.tenancies:
+        for tenancy in tenancies:
+            _plan_subscriptions(plan, tenancy)
             _plan_moving_fee(plan, tenancy)
+        if review and review.approval == Utility.Approval.EVERYTHING:
+            review.gate(plan)
+        if plan.drafts:
+            _join_first_rates(plan)
     return plans
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from django.db import DatabaseError
+from django.db import Error as DatabaseError
 
 from billing.invoicing.budgets import NoBasisForBudget
 from billing.invoicing.context import Context, UtilityIncomplete

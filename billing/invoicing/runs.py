@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import islice
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, F, Max, Min, OuterRef, QuerySet
+from django.utils import timezone
 
 from billing.invoicing.context import Context
 from billing.invoicing.dossiers import load_dossiers
@@ -13,26 +16,37 @@ from billing.invoicing.issuing import TariffChanged, issue
 from billing.invoicing.models import Budget, Chunk, Document, Hold, PlannedRate, Run
 from billing.invoicing.planning import plan_billing
 from billing.invoicing.plans import Plan
+from billing.invoicing.review import Review
+from billing.metering.averages import Average
 from billing.supply.moves import hand_vacancies_to_owners, lock_properties
+from tariffs.common.garbage import no_collection
 from tariffs.models import Utility
-
-CHUNK_SIZE = 200
 
 
 def property_ranges(utility: Utility) -> Iterator[tuple[int, int]]:
     ids = iter(utility.properties.order_by("pk").values_list("pk", flat=True))
-    while chunk := list(islice(ids, CHUNK_SIZE)):
+    while chunk := list(islice(ids, settings.CHUNK_SIZE)):
         yield chunk[0], chunk[-1]
 
 
 @transaction.atomic
-def create_run(utility: Utility, day: date) -> Run:
-    run = Run.objects.create(utility=utility, day=day)
+def create_run(
+    utility: Utility,
+    day: date,
+    *,
+    approval: str = Utility.Approval.NOTHING,
+    is_scheduled: bool = False,
+) -> Run:
+    run = Run.objects.create(utility=utility, day=day, approval=approval, is_scheduled=is_scheduled)
     Chunk.objects.bulk_create(
         Chunk(run=run, first_property_id=first, last_property_id=last)
         for first, last in property_ranges(utility)
     )
     return run
+
+
+def pending(run: Run) -> list[int]:
+    return list(run.chunks.filter(done_at=None).order_by("pk").values_list("pk", flat=True))
 
 
 def preview(utility: Utility, day: date) -> Iterator[Plan]:
@@ -42,28 +56,45 @@ def preview(utility: Utility, day: date) -> Iterator[Plan]:
         yield from plan_billing(context, load_dossiers(utility.properties.filter(pk__range=ids)))
 
 
-def bill_chunk(chunk_id: int) -> None:
-    """Safe to repeat, and to run twice at once."""
+def bill_chunk(chunk_id: int, *, wait: bool = True) -> None:
+    """Safe to repeat, and to run twice at once. Without `wait`, one under way is left alone."""
     try:
-        _bill_chunk(chunk_id)
+        _bill_chunk(chunk_id, wait)
     except TariffChanged:
-        _bill_chunk(chunk_id)
+        _bill_chunk(chunk_id, wait)
 
 
+@no_collection()
 @transaction.atomic
-def _bill_chunk(chunk_id: int) -> None:
-    chunk = Chunk.objects.select_for_update().get(pk=chunk_id)
-    if chunk.done:
+def _bill_chunk(chunk_id: int, wait: bool) -> None:
+    chunk = (
+        Chunk.objects.select_for_update(skip_locked=not wait)
+        .filter(pk=chunk_id, done_at=None)
+        .first()
+    )
+    if chunk is None:
         return
-    utility = chunk.run.utility
-    context = Context.load(utility, chunk.run.day)
-    sites = utility.properties.filter(pk__range=(chunk.first_property_id, chunk.last_property_id))
+    run = chunk.run
+    context = Context.load(run.utility, run.day)
+    context.averages = _averages(run.pk, run.started_at)
+    sites = run.utility.properties.filter(
+        pk__range=(chunk.first_property_id, chunk.last_property_id)
+    )
     lock_properties(sites)
     hand_vacancies_to_owners(sites)
-    documents = carry_out(context, plan_billing(context, load_dossiers(sites)))
-    chunk.done, chunk.issued = True, len(documents)
+    review = Review(sites, run.approval)
+    plans = plan_billing(context, load_dossiers(sites), review)
+    review.save()
+    documents = carry_out(context, plans)
+    chunk.done_at, chunk.issued = timezone.now(), len(documents)
     chunk.first_number = documents[0].number if documents else None
     chunk.save()
+
+
+@lru_cache(maxsize=8)
+def _averages(*_run: object) -> dict[tuple[date, str], Average | None]:
+    """The chunks that one process does for a run share the average customer."""
+    return {}
 
 
 def carry_out(context: Context, plans: Sequence[Plan]) -> list[Document]:

@@ -1,5 +1,6 @@
 """A document arranged for reading, in the portal and the PDF. It uses the document's copy alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing.invoicing.charts import COLOURS, BarChart, Comparison, Series, comparisons
 from billing.invoicing.content import Content
-from billing.invoicing.models import Document, DocumentLine
+from billing.invoicing.models import Document, DocumentLine, SettledMeter
 from tariffs.engine.lines import vat_on
 from tariffs.engine.money import total_of
 
@@ -28,6 +29,12 @@ def payment_line(payment_id: str, creditor_no: str) -> str:
 @dataclass
 class Statement:
     document: Document
+    lines: Sequence[DocumentLine]
+    meters: Sequence[SettledMeter]
+
+    @classmethod
+    def of(cls, document: Document) -> "Statement":
+        return cls(document, list(document.lines.all()), list(document.meters.all()))
 
     @property
     def content(self) -> Content:
@@ -36,8 +43,7 @@ class Statement:
     @cached_property
     def charges(self) -> list[DocumentLine]:
         """The lines, but for the aconto that a settlement deducts."""
-        lines = self.document.lines.all()
-        return [line for line in lines if line.kind != "aconto" or not self.content.deductions]
+        return [line for line in self.lines if line.kind != "aconto" or not self.content.deductions]
 
     @property
     def amount(self) -> Decimal:
@@ -78,7 +84,7 @@ class Statement:
 
     @property
     def has_calculated(self) -> bool:
-        return any(row.start_calculated or row.end_calculated for row in self.document.meters.all())
+        return any(row.start_calculated or row.end_calculated for row in self.meters)
 
     @property
     def comparisons(self) -> list[Comparison]:

@@ -62,7 +62,7 @@ def draft_quarter(
     context: Context, dossier: Dossier, tenancy: Tenancy, period: Period
 ) -> Draft | None:
     facts = Facts(period, situations(context, dossier, tenancy, period))
-    bill = price(context.tariff, facts, kinds=[KIND])
+    bill = price(context.tariff, facts, kinds=(KIND,))
     if not bill.lines:
         return None
     claim = _claim(tenancy, quarters(period)[0])

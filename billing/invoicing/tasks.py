@@ -1,9 +1,43 @@
+"""Each task may run twice or never: the database says what is left, and the schedule finds it."""
+
 from celery import shared_task
-from django.db import OperationalError
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.utils import timezone
 
-from billing.invoicing import runs
+from billing.invoicing import mail, printing, runs
+from billing.invoicing.models import Document
+from billing.invoicing.pdfs import pdf_of
+from tariffs.models import Utility
+
+RETRY = {
+    "autoretry_for": (OperationalError, InterfaceError),
+    "retry_backoff": True,
+    "max_retries": 8,
+}
 
 
-@shared_task(autoretry_for=(OperationalError,), retry_backoff=True, max_retries=8)
+@shared_task(**RETRY)
 def bill_chunk(chunk_id: int) -> None:
-    runs.bill_chunk(chunk_id)
+    runs.bill_chunk(chunk_id, wait=False)
+
+
+@shared_task(queue="pdf", **RETRY)
+def make_pdfs(letter_ids: list[int]) -> None:
+    for document in Document.objects.filter(letter__in=letter_ids, pdf=None):
+        pdf_of(document)
+    if settings.HAS_MAIL_SERVER and mail.due(timezone.now()).filter(pk__in=letter_ids).exclude(
+        to=""
+    ):
+        send_mail.delay(letter_ids)
+
+
+@shared_task(queue="mail", **RETRY)
+def send_mail(letter_ids: list[int]) -> None:
+    mail.send(letter_ids)
+
+
+@shared_task(queue="pdf", **RETRY)
+def make_print_file(utility_id: int) -> None:
+    while printing.make_print_file(Utility.objects.get(pk=utility_id)):
+        pass

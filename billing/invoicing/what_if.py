@@ -102,7 +102,7 @@ class WhatIf:
     def revenue(self) -> list[Change]:
         """By charge, without VAT."""
         names = {
-            rule.code: Label(rule.name, rule.name_en)
+            rule.code: rule.label
             for tariff in (self.current, self.draft)
             for rule in tariff.versions[0].rules
         }

@@ -8,6 +8,8 @@ from django.db import transaction
 
 from billing.ledger.models import Account, Entry, Posting
 from billing.supply.models import Customer
+from tariffs.common.bulk import insert, insert_rows
+from tariffs.common.fields import to_ore
 from tariffs.engine.money import total_of
 
 Amounts = Mapping[Account, Decimal]  # By account; debit is positive.
@@ -18,12 +20,16 @@ def book(entries: Sequence[tuple[Entry, Amounts]]) -> None:
     for entry, amounts in entries:
         if total_of(amounts.values()):
             raise ValueError(f"Entry {entry.reference} does not balance: {amounts}")
-    Entry.objects.bulk_create(entry for entry, _amounts in entries)
-    Posting.objects.bulk_create(
-        Posting(entry_id=entry.pk, account=account, amount=amount)
-        for entry, amounts in entries
-        for account, amount in amounts.items()
-        if amount or account == Account.RECEIVABLE
+    insert([entry for entry, _amounts in entries])
+    insert_rows(
+        Posting,
+        ("entry_id", "account", "amount"),
+        (
+            (entry.pk, account.value, to_ore(amount))
+            for entry, amounts in entries
+            for account, amount in amounts.items()
+            if amount or account is Account.RECEIVABLE
+        ),
     )
 
 

@@ -18,7 +18,6 @@ from tariffs.common.admin.tools import posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Tariff
 from tariffs.engine.fact_checks import check_fact
-from tariffs.engine.text import Label
 
 ADDRESS = ("address", ("postcode", "city"))
 
@@ -49,7 +48,16 @@ class CustomerAdmin(ScopedAdmin):
     list_display_links = ("customer_no", "name")
     list_filter = ("language", ("email", admin.EmptyFieldListFilter))
     search_fields = ("customer_no", "name", "address", "email", "phone")
-    fields = ("utility", "customer_no", "name", *ADDRESS, ("email", "phone"), "language", "ean_no")
+    fields = (
+        "utility",
+        "customer_no",
+        "name",
+        *ADDRESS,
+        ("email", "phone"),
+        "language",
+        "wants_paper",
+        "ean_no",
+    )
     inlines = (AgreementInline,)
 
 
@@ -143,9 +151,7 @@ class PriceInline(ScopedInline):
     def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
         formset = super().get_formset(request, obj, **kwargs)
         rules = (rule for version in _tariff(request).versions for rule in version.rules)
-        choose(
-            formset.form, "code", {r.code: [Label(r.name, r.name_en), f"({r.code})"] for r in rules}
-        )
+        choose(formset.form, "code", {r.code: [r.label, f"({r.code})"] for r in rules})
         return formset
 
 

@@ -49,6 +49,11 @@ class Customer(Addressed):
     language = models.CharField(
         _("language of bills"), max_length=2, choices=settings.LANGUAGES, default="da"
     )
+    wants_paper = models.BooleanField(
+        _("bills on paper"),
+        default=False,
+        help_text=_("Without an e-mail address they are on paper anyway."),
+    )
     ean_no = models.CharField(_("EAN number"), max_length=13, blank=True, validators=[validate_ean])
 
     class Meta:

@@ -27,7 +27,7 @@ def index(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     documents = own_documents(request).prefetch_related("lines", "meters")
     document = get_object_or_404(documents, utility__slug=slug, number=number)
-    statement, owed = Statement(document), outstanding(document.customer_id)
+    statement, owed = Statement.of(document), outstanding(document.customer_id)
     context = {
         "document": document,
         "content": document.content,

@@ -4,15 +4,13 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
 from tariffs import store
 from tariffs.admin import pasting
 from tariffs.common.admin.choices import choose, measure_labels
-from tariffs.common.inputs import NumberInput
+from tariffs.common.inputs import NumberInput, slug_of
 from tariffs.engine import Tariff
-from tariffs.engine.text import Label
 from tariffs.models import Limit, Quantity, TariffVersion
 
 QUANTITY_FIELDS = (
@@ -67,8 +65,7 @@ class RuleForm(forms.ModelForm):
 
 
 def code_from(name: str, taken: set[str]) -> str:
-    words = slugify(name.lower().replace("æ", "ae").replace("ø", "oe").replace("å", "aa"))
-    stem = words.replace("-", "_")[:40]
+    stem = slug_of(name).replace("-", "_")[:40]
     stem = stem if stem[:1].isalpha() else f"x{stem}"
     return next(code for n in range(1, 999) if (code := stem + (f"_{n}" * (n > 1))) not in taken)
 
@@ -77,7 +74,7 @@ def _labels(rules: list[Any]) -> dict[str, object]:
     names = [rule.name for rule in rules]
     return {
         rule.code: [
-            Label(rule.name, rule.name_en),
+            rule.label,
             *[f"({rule.code})"] * (names.count(rule.name) > 1),
         ]
         for rule in rules

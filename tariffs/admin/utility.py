@@ -129,6 +129,7 @@ class UtilityAdmin(ScopedAdmin):
                 "fields": (
                     "year_start_month",
                     "billing_from",
+                    ("is_scheduled", "approval"),
                     "payment_days",
                     "co2_kg_per_mwh",
                     "is_demo",

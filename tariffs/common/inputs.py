@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.utils import formats
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from tariffs.engine.money import plain
@@ -72,3 +73,7 @@ class DateInput(forms.DateField):
         super().validate(value)
         if value and not 1900 <= value.year <= 2200:
             raise forms.ValidationError(self.error_messages["invalid"])
+
+
+def slug_of(name: str) -> str:
+    return slugify(name.lower().replace("æ", "ae").replace("ø", "oe").replace("å", "aa"))

@@ -93,8 +93,13 @@ def load_utility(
 
 def _save(row: Model, path: Path) -> Iterator[Problem]:
     try:
-        row.clean_fields()
-        row.full_clean()
+        row.clean_fields(
+            exclude=[field.name for field in row._meta.concrete_fields if field.is_relation]
+        )
+        row.clean()
+        if type(row) not in store.RULE_OF:
+            row.validate_unique()
+            row.validate_constraints()
     except ValidationError as error:
         for field, messages in error.message_dict.items():
             place = path if field == "__all__" else (*path, field)

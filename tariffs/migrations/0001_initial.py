@@ -1045,6 +1045,23 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "is_scheduled",
+                    models.BooleanField(default=True, verbose_name="bill every day by itself"),
+                ),
+                (
+                    "approval",
+                    models.CharField(
+                        choices=[
+                            ("nothing", "Nothing"),
+                            ("settlements", "Settlements"),
+                            ("everything", "All bills"),
+                        ],
+                        default="settlements",
+                        max_length=12,
+                        verbose_name="waits for approval",
+                    ),
+                ),
+                (
                     "payment_days",
                     models.PositiveSmallIntegerField(
                         default=14,

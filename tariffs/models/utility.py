@@ -32,6 +32,11 @@ def validate_cvr(number: str) -> None:
 
 
 class Utility(models.Model):
+    class Approval(models.TextChoices):
+        NOTHING = "nothing", _("Nothing")
+        SETTLEMENTS = "settlements", _("Settlements")
+        EVERYTHING = "everything", _("All bills")
+
     utility_path = "pk"
 
     name = models.CharField(_("name"), max_length=100)
@@ -54,6 +59,10 @@ class Utility(models.Model):
         null=True,
         blank=True,
         help_text=_("Nothing before this day is billed. Empty: from the first tariff."),
+    )
+    is_scheduled = models.BooleanField(_("bill every day by itself"), default=True)
+    approval = models.CharField(
+        _("waits for approval"), max_length=12, choices=Approval, default=Approval.SETTLEMENTS
     )
     payment_days = models.PositiveSmallIntegerField(
         _("days to pay"),

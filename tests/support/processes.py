@@ -1,5 +1,6 @@
 """Real Redis servers, Celery workers and commands, each a process of the test's own."""
 
+import email.policy
 import os
 import signal
 import socket
@@ -9,6 +10,7 @@ import time
 from urllib.parse import quote
 
 import redis
+from aiosmtpd.controller import Controller
 from django.conf import settings
 from django.db import connection
 
@@ -102,3 +104,30 @@ class Stack:
 def listens(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class MailServer:
+    """A real SMTP server on loopback. It refuses addresses that start with "unknown"."""
+
+    def __init__(self):
+        self.port, self.received, self.controller = free_port(), [], None
+
+    def start(self):
+        self.controller = Controller(self, hostname="127.0.0.1", port=self.port)
+        self.controller.start()
+
+    def stop(self):
+        if self.controller:
+            self.controller.stop()
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address.startswith("unknown"):
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        self.received.append(
+            email.message_from_bytes(envelope.content, policy=email.policy.default)
+        )
+        return "250 OK"

@@ -1,3 +1,12 @@
-from billing.invoicing.admin import budgets, corrections, documents, invoices, runs, what_if
+from billing.invoicing.admin import (
+    budgets,
+    corrections,
+    documents,
+    holds,
+    invoices,
+    outbox,
+    runs,
+    what_if,
+)
 
-__all__ = ["budgets", "corrections", "documents", "invoices", "runs", "what_if"]
+__all__ = ["budgets", "corrections", "documents", "holds", "invoices", "outbox", "runs", "what_if"]

@@ -60,7 +60,7 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
         context |= {
             "document": document,
             "content": document.content,
-            "statement": Statement(document),
+            "statement": Statement.of(document),
         }
         return super().render_change_form(request, context | {"on_paper": False}, *args, **kwargs)
 

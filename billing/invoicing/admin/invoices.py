@@ -27,7 +27,6 @@ from tariffs.common.figures import kr
 from tariffs.common.inputs import DateInput
 from tariffs.common.voices import spoken
 from tariffs.engine import Bill, Charge, Refusal, say
-from tariffs.engine.text import Label
 from tariffs.fact_forms import FactsForm, rules_of
 from tariffs.price_sheet import Sheet
 
@@ -143,7 +142,7 @@ class FeeForm(FactsForm):
                 continue
             gross = Sheet(context.tariff, version).item(fee).prices[0].gross
             self.fields[COUNT + fee.code] = forms.IntegerField(
-                label=spoken(Label(fee.name, fee.name_en)),
+                label=spoken(fee.label),
                 help_text=_("How many, at %s with any VAT") % kr(gross or "0"),
                 min_value=0,
                 max_value=999,

@@ -1,27 +1,52 @@
-from contextlib import suppress
+"""Starting a run, watching it, and approving what it has worked out."""
+
+from io import BytesIO
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminDateWidget
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet, Sum
-from django.http import HttpRequest, HttpResponseBase
+from django.db.models import Count, Max, Q, QuerySet, Sum
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import dispatch, runs
-from billing.invoicing.models import Hold, Run
-from billing.metering import review, selectors
+from billing.invoicing.admin.holds import mend_links
+from billing.invoicing.context import Context
+from billing.invoicing.dossiers import load_dossiers
+from billing.invoicing.models import Hold, Proposal, Run
+from billing.invoicing.pdfs import sample_pdf
+from billing.invoicing.planning import plan_billing
+from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.scoping import utility_field
 from tariffs.common.admin.tools import admin_url, posted
-from tariffs.common.inputs import NumberInput
-from tariffs.common.voices import pick, spoken
-from tariffs.engine import Refusal
-from tariffs.models import TariffVersion
-from tariffs.models.utility import NOT_NEGATIVE
+from tariffs.common.voices import pick
+from tariffs.engine import Refusal, say
+from tariffs.estimates import percent_change
+from tariffs.models import Utility
+
+APPROVE = "invoicing.approve_run"
+SHOWN = 50
+
+
+def _start(utility: Utility, day: Any, approval: str) -> Run:
+    run = runs.create_run(utility, day, approval=approval)
+    transaction.on_commit(lambda: dispatch.start(run))
+    return run
+
+
+def _approve(
+    request: HttpRequest, utility: Utility, proposals: QuerySet[Proposal]
+) -> tuple[Run, int]:
+    """Mark the proposals, and start the run that issues them if they still stand."""
+    count = proposals.filter(site__utility=utility).update(approved_by=request.user.pk)
+    latest = utility.runs.latest("pk")
+    return _start(utility, max(timezone.localdate(), latest.day), latest.approval), count
 
 
 class StartForm(forms.Form):
@@ -29,6 +54,7 @@ class StartForm(forms.Form):
     day = forms.DateField(
         label=_("Billing date"), widget=AdminDateWidget, initial=timezone.localdate
     )
+    preview = forms.BooleanField(label=_("Let me approve all bills first"), required=False)
 
     def clean_day(self) -> Any:
         if self.cleaned_data["day"] > timezone.localdate():
@@ -38,8 +64,7 @@ class StartForm(forms.Form):
 
 @admin.register(Run)
 class RunAdmin(ReadOnly, ScopedAdmin):
-    list_display = ("day", "utility", "started_at", "progress", "issued")
-    fields = list_display
+    list_display = ("day", "utility", "started_at", "is_scheduled", "progress", "issued")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         return (
@@ -47,9 +72,10 @@ class RunAdmin(ReadOnly, ScopedAdmin):
             .get_queryset(request)
             .annotate(
                 chunk_count=Count("chunks"),
-                done_count=Count("chunks", filter=Q(chunks__done=True)),
+                done_count=Count("chunks__done_at"),
                 issued_count=Sum("chunks__issued", default=0),
             )
+            .order_by("-pk")
         )
 
     @admin.display(description=_("progress"))
@@ -62,80 +88,115 @@ class RunAdmin(ReadOnly, ScopedAdmin):
     def issued(self, run: Any) -> int:
         return int(run.issued_count)
 
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
+        run = self.get_object(request, object_id)
+        return (
+            redirect(admin_url(run, "review"))
+            if run
+            else super().change_view(request, object_id, *args, **kwargs)
+        )
+
     @tool(_("Start a billing run"), permission="invoicing.add_run", on_list=True)
     def start(self, request: HttpRequest) -> HttpResponseBase:
         def act(values: dict[str, Any]) -> HttpResponseBase:
-            run = runs.create_run(values["utility"], values["day"])
-            transaction.on_commit(lambda: dispatch.start(run))
-            return self.done(request, run, str(_("The run is started.")))
+            approval = (
+                Utility.Approval.EVERYTHING if values["preview"] else values["utility"].approval
+            )
+            return self.done(
+                request,
+                _start(values["utility"], values["day"], approval),
+                str(_("The run is started.")),
+            )
 
         form = StartForm(posted(request))
         form.fields["utility"] = utility_field(request)
-        intro = _("All rates and settlements that are ready are issued. Nothing is billed twice.")
+        intro = _(
+            "It works out all that is ready, and issues what needs no approval. Nothing is billed twice."
+        )
         return self.form_page(request, _("Start a billing run"), form, act, intro=intro)
 
+    @tool(_("Review"), permission="invoicing.view_run")
+    def review(self, request: HttpRequest, run: Any) -> HttpResponseBase:
+        waiting = Proposal.objects.filter(site__utility=run.utility, approved_by=None)
+        compared = Q(cost_last_year__isnull=False)
+        totals = waiting.aggregate(
+            count=Count("pk"),
+            odd=Count("stands_out"),
+            newest=Max("pk"),
+            sum=Sum("total"),
+            all_costs=Sum("cost"),
+            compared=Count("cost_last_year"),
+            now=Sum("cost", filter=compared),
+            before=Sum("cost_last_year"),
+        )
+        holds = Hold.objects.filter(site__utility=run.utility)
+        shown = holds.select_related("site__utility", "agreement__customer", "meter")[:SHOWN]
+        return self.page(
+            request,
+            _("Review"),
+            row=run,
+            template="admin/invoicing/review.html",
+            is_running=run.done_count < run.chunk_count,
+            progress=self.progress(run),
+            issued=runs.issued_by(run).aggregate(count=Count("pk"), sum=Sum("total")),
+            totals=totals,
+            change=percent_change(totals["before"], totals["now"]) if totals["compared"] else None,
+            odd=waiting.exclude(stands_out=None)[:SHOWN],
+            samples=waiting.filter(stands_out=None)[:3],
+            hold_count=holds.count(),
+            holds=[(hold, mend_links(hold)) for hold in shown],
+            can_approve=request.user.has_perm(APPROVE),
+        )
 
-class EstimateForm(forms.Form):
-    energy = NumberInput(label=_("Reading"), validators=NOT_NEGATIVE)
-    volume_m3 = NumberInput(label=_("Its volume, m³"), required=False, validators=NOT_NEGATIVE)
-
-
-@admin.register(Hold)
-class HoldAdmin(ReadOnly, ScopedAdmin):
-    list_display = ("who", "step", "why", "since", "where")
-    list_filter = ("step", "waiting")
-    list_select_related = ("site__utility", "agreement__customer", "meter")
-    search_fields = (
-        "agreement__customer__customer_no",
-        "agreement__customer__name",
-        "site__address",
-    )
-    fields = ("who", "site", "step", "why", "since", "where")
-
-    @admin.display(description=_("customer"))
-    def who(self, hold: Hold) -> str:
-        return str(hold.agreement.customer if hold.agreement else hold.site)
-
-    @admin.display(description=_("cause"))
-    def why(self, hold: Hold) -> str:
-        return pick(hold.cause)
-
-    @admin.display(description=_("mend it"))
-    def where(self, hold: Hold) -> str:
-        text = hold.get_mend_display()
-        if hold.mend == Hold.Mend.TARIFF:
-            versions = f"{admin_url(TariffVersion, 'changelist')}?utility={hold.site.utility_id}"
-            return format_html('<a href="{}">{}</a>', versions, text)
-        rows = {"utility": hold.site.utility, "agreement": hold.agreement, "meter": hold.meter}
-        mend = link(rows.get(hold.mend) or hold.site, text)
-        if hold.missing_day:
-            return format_html("{}<br>{}", mend, link(hold, _("Accept an estimate"), "estimate"))
-        return mend
-
-    @tool(
-        _("Accept an estimate"),
-        permission="metering.add_reading",
-        when=lambda hold: hold.missing_day,
-    )
-    def estimate(self, request: HttpRequest, hold: Any) -> HttpResponseBase:
-        meter, day = hold.meter, hold.missing_day
-        log, initial = selectors.logs_of([meter])[meter.pk], {}
-        with suppress(Refusal):
-            point = log.estimate(day, selectors.climate_of(meter.utility))
-            initial = {"energy": log.shown(point.energy), "volume_m3": point.volume_m3}
-
-        def act(values: dict[str, Any]) -> HttpResponseBase:
-            reading = review.accept_estimate(meter, day, **values)
-            return self.done(
-                request, reading, str(_("The estimate is accepted. The next run uses it."))
+    @tool(_("Approve"), permission=APPROVE)
+    def approve(self, request: HttpRequest, run: Run) -> HttpResponseBase:
+        if request.method != "POST" or not request.POST.get("newest", "").isdecimal():
+            return redirect(admin_url(run, "review"))
+        # A bill that is worked out anew gets a new row, so those after `newest` were not seen.
+        seen = Proposal.objects.filter(pk__lte=int(request.POST["newest"]))
+        with transaction.atomic():
+            issuing, count = _approve(
+                request,
+                run.utility,
+                seen if "all" in request.POST else seen.filter(stands_out=None),
             )
+            return self.done(request, issuing, _("Approved: %d. They are being issued.") % count)
 
-        intro = _(
-            "Meter %(meter)s on %(day)s, in %(unit)s. Any figure shown is by degree days."
-        ) % {
-            "meter": meter,
-            "day": spoken(day),
-            "unit": meter.unit,
-        }
-        form = EstimateForm(posted(request), initial=initial)
-        return self.form_page(request, _("Accept an estimate"), form, act, row=hold, intro=intro)
+
+@admin.register(Proposal)
+class ProposalAdmin(ReadOnly, ScopedAdmin):
+    list_display = ("__str__", "total", "cost", "cost_last_year", "why", "approved_by", "file")
+    list_filter = (("stands_out", admin.EmptyFieldListFilter),)
+    search_fields = ("site__address", "site__property_no")
+    fields = ("site", "total", "cost", "cost_last_year", "why", "approved_by")
+    actions = ("approve",)
+
+    def has_approve_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(APPROVE)
+
+    @admin.display(description=_("stands out"))
+    def why(self, proposal: Proposal) -> str:
+        return pick(proposal.stands_out or {})
+
+    @admin.display(description="PDF")
+    def file(self, proposal: Proposal) -> str:
+        return link(proposal, "PDF", "sample")
+
+    @admin.action(description=_("Approve the chosen bills"), permissions=["approve"])
+    def approve(self, request: HttpRequest, proposals: QuerySet[Proposal]) -> None:
+        chosen = Proposal.objects.filter(pk__in=list(proposals.values_list("pk", flat=True)))
+        for utility in Utility.objects.filter(pk__in=chosen.values("site__utility")):
+            run, count = _approve(request, utility, chosen)
+            self.done(request, run, _("Approved: %d. They are being issued.") % count)
+
+    @tool(_("Download PDF"), permission="invoicing.view_proposal")
+    def sample(self, request: HttpRequest, proposal: Proposal) -> HttpResponseBase:
+        utility = proposal.site.utility
+        context = Context.load(utility, utility.runs.latest("pk").day)
+        [plan] = plan_billing(context, load_dossiers(Property.objects.filter(pk=proposal.site_id)))
+        if not plan.drafts:
+            raise Refusal(say("There is no longer a bill to show."))
+        draft = next(
+            (draft for draft in plan.drafts if draft.document.is_settlement), plan.drafts[0]
+        )
+        return FileResponse(BytesIO(sample_pdf(draft)), filename="udkast.pdf")

@@ -23,7 +23,6 @@ from tariffs.common.voices import spoken
 from tariffs.engine import Period, Refusal, Version, say
 from tariffs.engine.period import year_name
 from tariffs.engine.quantities import ENERGY
-from tariffs.engine.text import Label
 from tariffs.models import TariffVersion
 
 
@@ -48,7 +47,7 @@ class QuestionForm(forms.Form):
         fields["year"].choices = [(first, year_name(year)) for first, year in self.years.items()]
         # The charge that everybody pays comes first.
         usual = sorted(self.charges.values(), key=lambda c: bool(c.replaces))
-        fields["charge"].choices = [(c.code, spoken(Label(c.name, c.name_en))) for c in usual]
+        fields["charge"].choices = [(c.code, spoken(c.label)) for c in usual]
 
 
 def _homes(context: Context, current: Version, draft: Version) -> Iterator[Change]:

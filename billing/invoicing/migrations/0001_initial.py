@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import django.db.models.expressions
+from django.conf import settings
 from django.db import migrations, models
 
 import tariffs.common.fields
@@ -13,9 +14,22 @@ class Migration(migrations.Migration):
         ("metering", "0001_initial"),
         ("supply", "0001_initial"),
         ("tariffs", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Heartbeat",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+            ],
+        ),
         migrations.CreateModel(
             name="Budget",
             fields=[
@@ -364,6 +378,95 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="PrintFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("made_at", models.DateTimeField(auto_now_add=True, verbose_name="made")),
+                ("fetched_at", models.DateTimeField(null=True, verbose_name="downloaded")),
+                ("file", models.FileField(max_length=200, upload_to="")),
+                ("sha256", models.CharField(max_length=64)),
+                (
+                    "utility",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="print_files",
+                        to="tariffs.utility",
+                        verbose_name="utility",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "print file",
+                "verbose_name_plural": "print files",
+                "ordering": ("-pk",),
+            },
+        ),
+        migrations.CreateModel(
+            name="Letter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=100)),
+                ("to", models.EmailField(blank=True, max_length=254, verbose_name="to")),
+                ("subject", models.CharField(blank=True, max_length=300, verbose_name="subject")),
+                ("body", models.TextField(blank=True, verbose_name="text")),
+                ("sent_at", models.DateTimeField(null=True, verbose_name="sent")),
+                (
+                    "next_try_at",
+                    models.DateTimeField(db_index=True, null=True, verbose_name="next try"),
+                ),
+                ("queued_at", models.DateTimeField(null=True)),
+                ("attempts", models.PositiveIntegerField(default=0, verbose_name="tries")),
+                (
+                    "error",
+                    models.CharField(blank=True, max_length=300, verbose_name="latest error"),
+                ),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="letters",
+                        to="supply.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+                (
+                    "document",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="letter",
+                        to="invoicing.document",
+                        verbose_name="document",
+                    ),
+                ),
+                (
+                    "print_file",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="letters",
+                        to="invoicing.printfile",
+                        verbose_name="print file",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "mail or letter",
+                "verbose_name_plural": "outbox",
+                "ordering": ("-pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="PriorAconto",
             fields=[
                 (
@@ -399,6 +502,53 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Proposal",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("fingerprint", models.CharField(max_length=64)),
+                ("summary", models.JSONField(verbose_name="bills")),
+                ("total", tariffs.common.fields.MoneyField(verbose_name="total")),
+                (
+                    "cost",
+                    tariffs.common.fields.MoneyField(null=True, verbose_name="cost of the period"),
+                ),
+                (
+                    "cost_last_year",
+                    tariffs.common.fields.MoneyField(null=True, verbose_name="the year before"),
+                ),
+                ("stands_out", models.JSONField(null=True, verbose_name="stands out")),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="approved by",
+                    ),
+                ),
+                (
+                    "site",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="proposal",
+                        to="supply.property",
+                        verbose_name="property",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "bill for approval",
+                "verbose_name_plural": "bills for approval",
+                "ordering": ("pk",),
+            },
+        ),
+        migrations.CreateModel(
             name="Run",
             fields=[
                 (
@@ -409,6 +559,23 @@ class Migration(migrations.Migration):
                 ),
                 ("day", models.DateField(verbose_name="billing date")),
                 ("started_at", models.DateTimeField(auto_now_add=True, verbose_name="started")),
+                (
+                    "is_scheduled",
+                    models.BooleanField(default=False, verbose_name="started by the schedule"),
+                ),
+                (
+                    "approval",
+                    models.CharField(
+                        choices=[
+                            ("nothing", "Nothing"),
+                            ("settlements", "Settlements"),
+                            ("everything", "All bills"),
+                        ],
+                        max_length=12,
+                        verbose_name="waits for approval",
+                    ),
+                ),
+                ("queued_at", models.DateTimeField(null=True)),
                 (
                     "utility",
                     models.ForeignKey(
@@ -423,6 +590,7 @@ class Migration(migrations.Migration):
                 "verbose_name": "billing run",
                 "verbose_name_plural": "billing runs",
                 "ordering": ("-pk",),
+                "permissions": (("approve_run", "Can approve bills"),),
             },
         ),
         migrations.CreateModel(
@@ -436,7 +604,7 @@ class Migration(migrations.Migration):
                 ),
                 ("first_property_id", models.BigIntegerField()),
                 ("last_property_id", models.BigIntegerField()),
-                ("done", models.BooleanField(default=False)),
+                ("done_at", models.DateTimeField(db_index=True, null=True)),
                 ("first_number", models.PositiveIntegerField(null=True)),
                 ("issued", models.PositiveIntegerField(default=0)),
                 (
@@ -560,9 +728,21 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=("budget", "rate_no"), name="planned_once"),
         ),
         migrations.AddConstraint(
+            model_name="letter",
+            constraint=models.UniqueConstraint(fields=("customer", "key"), name="queued_once"),
+        ),
+        migrations.AddConstraint(
             model_name="prioraconto",
             constraint=models.UniqueConstraint(
                 fields=("agreement", "due_date"), name="prior_aconto_once"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="run",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("is_scheduled", True)),
+                fields=("utility", "day"),
+                name="one_run_a_day",
             ),
         ),
     ]

@@ -1,17 +1,22 @@
 from billing.invoicing.models.budgets import Budget, PlannedRate, PriorAconto
 from billing.invoicing.models.documents import Document, DocumentLine, SettledMeter, StoredPdf
 from billing.invoicing.models.offers import Offer
-from billing.invoicing.models.runs import Chunk, Hold, Run
+from billing.invoicing.models.outbox import Letter, PrintFile
+from billing.invoicing.models.runs import Chunk, Heartbeat, Hold, Proposal, Run
 
 __all__ = [
     "Budget",
     "Chunk",
     "Document",
     "DocumentLine",
+    "Heartbeat",
     "Hold",
+    "Letter",
     "Offer",
     "PlannedRate",
+    "PrintFile",
     "PriorAconto",
+    "Proposal",
     "Run",
     "SettledMeter",
     "StoredPdf",

@@ -1,10 +1,12 @@
 """Billing runs, and the bills that they could not make."""
 
+from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.metering.models import Meter
 from billing.supply.models import Agreement, Property
+from tariffs.common.fields import MoneyField
 from tariffs.common.voices import pick
 from tariffs.models import Utility
 
@@ -17,9 +19,20 @@ class Run(models.Model):
     )
     day = models.DateField(_("billing date"))
     started_at = models.DateTimeField(_("started"), auto_now_add=True)
+    is_scheduled = models.BooleanField(_("started by the schedule"), default=False)
+    approval = models.CharField(_("waits for approval"), max_length=12, choices=Utility.Approval)
+    queued_at = models.DateTimeField(null=True)  # When its chunks were last sent to the workers.
 
     class Meta:
         ordering = ("-pk",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["utility", "day"],
+                condition=models.Q(is_scheduled=True),
+                name="one_run_a_day",
+            ),
+        )
+        permissions = (("approve_run", "Can approve bills"),)
         verbose_name = _("billing run")
         verbose_name_plural = _("billing runs")
 
@@ -35,12 +48,52 @@ class Chunk(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
     first_property_id = models.BigIntegerField()
     last_property_id = models.BigIntegerField()
-    done = models.BooleanField(default=False)
+    done_at = models.DateTimeField(null=True, db_index=True)
     first_number = models.PositiveIntegerField(null=True)
     issued = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:
         return f"{self.first_property_id}–{self.last_property_id}"
+
+
+class Proposal(models.Model):
+    """A property's bills that wait for approval. Only bills with this fingerprint are issued."""
+
+    utility_path = "site__utility"
+
+    site = models.OneToOneField(
+        Property, models.CASCADE, related_name="proposal", verbose_name=_("property")
+    )
+    fingerprint = models.CharField(max_length=64)
+    summary = models.JSONField(_("bills"))  # In every language.
+    total = MoneyField(_("total"))
+    cost = MoneyField(_("cost of the period"), null=True)
+    cost_last_year = MoneyField(_("the year before"), null=True)
+    stands_out = models.JSONField(_("stands out"), null=True)  # Why, in every language.
+    approved_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.CASCADE,
+        null=True,
+        related_name="+",
+        verbose_name=_("approved by"),
+    )
+
+    class Meta:
+        ordering = ("pk",)
+        verbose_name = _("bill for approval")
+        verbose_name_plural = _("bills for approval")
+
+    def __str__(self) -> str:
+        return pick(self.summary)
+
+
+class Heartbeat(models.Model):
+    """One row: when the schedule last ran."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.at)
 
 
 class Hold(models.Model):

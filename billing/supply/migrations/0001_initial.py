@@ -161,6 +161,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "wants_paper",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Without an e-mail address they are on paper anyway.",
+                        verbose_name="bills on paper",
+                    ),
+                ),
+                (
                     "ean_no",
                     models.CharField(
                         blank=True,

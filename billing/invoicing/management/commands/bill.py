@@ -7,7 +7,7 @@ from django.db.models import Count, Sum
 from django.utils import timezone
 
 from billing.invoicing import dispatch, runs
-from billing.invoicing.models import Hold
+from billing.invoicing.models import Hold, Proposal
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.common.progress import progress_bar
 from tariffs.models import Utility
@@ -20,6 +20,9 @@ class Command(UtilityCommand):
         super().add_arguments(parser)
         parser.add_argument("--date", type=iso_date, help="default: today")
         parser.add_argument("--dry-run", action="store_true", help="list the bills, issue none")
+        parser.add_argument(
+            "--review", action="store_true", help="wait for approval, as the schedule does"
+        )
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
         day = options["date"] or timezone.localdate()
@@ -35,14 +38,18 @@ class Command(UtilityCommand):
             self.stdout.write(f"Documents that would be issued: {count}.")
             self._report(holds)
             return
-        run = runs.create_run(utility, day)
+        approval = utility.approval if options["review"] else Utility.Approval.NOTHING
+        run = runs.create_run(utility, day, approval=approval)
         with progress_bar("Billing", run.chunks.count()) as on_progress:
             dispatch.finish(run, on_progress)
+        dispatch.deliver_in_background(utility)
         issued = runs.issued_by(run)
         kinds = issued.order_by("kind").values_list("kind").annotate(Count("pk"), Sum("total"))
         for kind, count, total in kinds:
             self.stdout.write(f"{kind}: {count}, {total} kr in all")
         self.stdout.write(f"Documents issued: {issued.count()}.")
+        if waiting := Proposal.objects.filter(site__utility=utility).count():
+            self.stdout.write(f"Properties with bills for approval: {waiting}.")
         held = Hold.objects.filter(site__utility=utility)
         self._report(held.select_related("site", "agreement__customer").iterator())
 

@@ -1,0 +1,1 @@
+"""Each measures a piece of work beside a yardstick, in the same run. scripts/benchmark starts them."""

@@ -1,0 +1,130 @@
+"""Scratch databases, an invented town, and timing."""
+
+import csv
+import os
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Callable, Iterable, Sequence
+from io import StringIO
+from pathlib import Path
+from typing import NamedTuple
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection, transaction
+
+SLUG = "horsens"
+SERVER = os.environ["DATABASE_URL"].rpartition("/")[0]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def report(what: str, figure: str) -> None:
+    print(f"{what:<62} {figure}", flush=True)
+
+
+def best(*works: Callable[[], object], number: int, rounds: int = 9) -> list[float]:
+    """Seconds for one call of each: the fastest of several rounds, taken in turn."""
+    times = [[timeit.timeit(work, number=number) / number for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def sql(statement: str) -> list[tuple]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement)
+        return cursor.fetchall() if cursor.description else []
+
+
+def use_database(name: str, *, copy_of: str = "") -> None:
+    """Make a database, and point this process and those that it starts at it."""
+    for database in ("postgres", name):
+        connection.close()
+        connection.settings_dict["NAME"] = database
+        if database == "postgres":
+            sql(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+            sql(f"CREATE DATABASE {name} TEMPLATE {copy_of or 'template0'}")
+    os.environ["DATABASE_URL"] = f"{SERVER}/{name}"
+    if not copy_of:
+        manage("migrate")
+        manage("load_utility", SLUG, "--demo", "--billing-from", "2023-07-01")
+
+
+def manage(*args: object) -> None:
+    call_command(*map(str, args), stdout=StringIO())
+
+
+def start(*args: object) -> subprocess.Popen[bytes]:
+    command = [sys.executable, *map(str, args)]
+    return subprocess.Popen(command, cwd=settings.BASE_DIR, stdout=subprocess.DEVNULL)
+
+
+def peak_megabytes(pid: int) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1000 if "VmHWM" in status else 0
+
+
+def cost_of(*command: object) -> Cost:
+    """A management command in a process of its own, from start to end."""
+    began, process, peak = time.perf_counter(), start("manage.py", *command), 0.0
+    while process.poll() is None:
+        peak = max(peak, peak_megabytes(process.pid))
+        time.sleep(0.05)
+    if process.returncode:
+        raise SystemExit(f"{command[0]} failed")
+    return Cost(time.perf_counter() - began, peak)
+
+
+def table(name: str, header: str, rows: Iterable[Sequence[object]]) -> Path:
+    path = Path(settings.DATA_DIR, f"{name}.csv")
+    with path.open("w", newline="") as file:
+        file.write(f"{header}\n")
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def add_houses(count: int) -> None:
+    header = "customer_no,name,email,address,postcode,city,property_no,category,area_m2,meter_no,meter_size_m3h,moved_in,budget_mwh"
+    rows = (
+        (
+            n,
+            f"Kunde {n}",
+            f"{n}@varme.example",
+            f"Prøvevej {n}",
+            9999,
+            "Prøveby",
+            n,
+            "residential",
+            70 + n % 150,
+            n,
+            1.5,
+            "2015-01-01",
+            18,
+        )
+        for n in range(1, count + 1)
+    )
+    cost_of("import_customers", "--utility", SLUG, table("customers", header, rows))
+
+
+def copy_seconds(tables: Sequence[str], into: str) -> float:
+    """The time that COPY alone takes to put these tables' rows in a copy of the database `into`."""
+    files = [Path(settings.DATA_DIR, f"{name}.copy") for name in tables]
+    with connection.cursor() as cursor:
+        for name, path in zip(tables, files, strict=True):
+            with (
+                cursor.copy(f"COPY (SELECT * FROM {name} ORDER BY id) TO STDOUT") as copy,
+                path.open("wb") as file,
+            ):
+                file.writelines(copy)
+    use_database("yardstick", copy_of=into)
+    began = time.perf_counter()
+    with transaction.atomic(), connection.cursor() as cursor:
+        for name, path in zip(tables, files, strict=True):
+            with cursor.copy(f"COPY {name} FROM STDIN") as copy, path.open("rb") as file:
+                while block := file.read(1 << 20):
+                    copy.write(block)
+    return time.perf_counter() - began

@@ -1,0 +1,88 @@
+from contextlib import suppress
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from billing.invoicing.models import Hold
+from billing.metering import review, selectors
+from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
+from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.inputs import NumberInput
+from tariffs.common.voices import pick, spoken
+from tariffs.engine import Refusal
+from tariffs.models import TariffVersion
+from tariffs.models.utility import NOT_NEGATIVE
+
+
+def mend_links(hold: Hold) -> str:
+    text = hold.get_mend_display()
+    if hold.mend == Hold.Mend.TARIFF:
+        versions = f"{admin_url(TariffVersion, 'changelist')}?utility={hold.site.utility_id}"
+        return format_html('<a href="{}">{}</a>', versions, text)
+    rows = {"utility": hold.site.utility, "agreement": hold.agreement, "meter": hold.meter}
+    mend = link(rows.get(hold.mend) or hold.site, text)
+    if hold.missing_day:
+        return format_html("{}<br>{}", mend, link(hold, _("Accept an estimate"), "estimate"))
+    return mend
+
+
+class EstimateForm(forms.Form):
+    energy = NumberInput(label=_("Reading"), validators=NOT_NEGATIVE)
+    volume_m3 = NumberInput(label=_("Its volume, m³"), required=False, validators=NOT_NEGATIVE)
+
+
+@admin.register(Hold)
+class HoldAdmin(ReadOnly, ScopedAdmin):
+    list_display = ("who", "step", "why", "since", "where")
+    list_filter = ("step", "waiting")
+    list_select_related = ("site__utility", "agreement__customer", "meter")
+    search_fields = (
+        "agreement__customer__customer_no",
+        "agreement__customer__name",
+        "site__address",
+    )
+    fields = ("who", "site", "step", "why", "since", "where")
+
+    @admin.display(description=_("customer"))
+    def who(self, hold: Hold) -> str:
+        return str(hold.agreement.customer if hold.agreement else hold.site)
+
+    @admin.display(description=_("cause"))
+    def why(self, hold: Hold) -> str:
+        return pick(hold.cause)
+
+    @admin.display(description=_("mend it"))
+    def where(self, hold: Hold) -> str:
+        return mend_links(hold)
+
+    @tool(
+        _("Accept an estimate"),
+        permission="metering.add_reading",
+        when=lambda hold: hold.missing_day,
+    )
+    def estimate(self, request: HttpRequest, hold: Any) -> HttpResponseBase:
+        meter, day = hold.meter, hold.missing_day
+        log, initial = selectors.logs_of([meter])[meter.pk], {}
+        with suppress(Refusal):
+            point = log.estimate(day, selectors.climate_of(meter.utility))
+            initial = {"energy": log.shown(point.energy), "volume_m3": point.volume_m3}
+
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            reading = review.accept_estimate(meter, day, **values)
+            return self.done(
+                request, reading, str(_("The estimate is accepted. The next run uses it."))
+            )
+
+        intro = _(
+            "Meter %(meter)s on %(day)s, in %(unit)s. Any figure shown is by degree days."
+        ) % {
+            "meter": meter,
+            "day": spoken(day),
+            "unit": meter.unit,
+        }
+        form = EstimateForm(posted(request), initial=initial)
+        return self.form_page(request, _("Accept an estimate"), form, act, row=hold, intro=intro)

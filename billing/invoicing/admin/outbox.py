@@ -1,0 +1,77 @@
+from io import BytesIO
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.invoicing.models import Letter, PrintFile
+from billing.invoicing.pdfs import read_intact
+from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
+from tariffs.engine import Refusal, say
+
+
+@admin.register(Letter)
+class LetterAdmin(ReadOnly, ScopedAdmin):
+    list_display = ("__str__", "customer", "to", "sent_at", "attempts", "error")
+    list_filter = (("sent_at", admin.EmptyFieldListFilter), ("error", admin.EmptyFieldListFilter))
+    list_select_related = ("customer", "document")
+    search_fields = ("customer__customer_no", "customer__name", "to")
+    fields = (
+        "customer",
+        "document",
+        "to",
+        "subject",
+        "sent_at",
+        "attempts",
+        "next_try_at",
+        "error",
+        "print_file",
+    )
+    actions = ("send_again",)
+
+    def has_resend_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("invoicing.change_letter")
+
+    @admin.action(
+        description=_("Send again, as the customer now gets bills"), permissions=["resend"]
+    )
+    def send_again(self, request: HttpRequest, letters: QuerySet[Letter]) -> None:
+        for letter in letters.exclude(document=None):
+            customer = letter.customer
+            letter.to = "" if customer.wants_paper else customer.email
+            letter.next_try_at, letter.sent_at, letter.queued_at, letter.print_file = (
+                timezone.now(),
+                None,
+                None,
+                None,
+            )
+            letter.save()
+
+
+@admin.register(PrintFile)
+class PrintFileAdmin(ReadOnly, ScopedAdmin):
+    list_display = ("made_at", "utility", "letter_count", "fetched_at", "download")
+    fields = list_display
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[PrintFile]:
+        return super().get_queryset(request).annotate(count=Count("letters")).order_by("-pk")
+
+    @admin.display(description=_("letters"))
+    def letter_count(self, file: Any) -> int:
+        return int(file.count)
+
+    @admin.display(description="PDF")
+    def download(self, file: PrintFile) -> str:
+        return link(file, _("Download PDF"), "pdf")
+
+    @tool(_("Download PDF"), permission="invoicing.view_printfile")
+    def pdf(self, request: HttpRequest, file: PrintFile) -> HttpResponseBase:
+        if (content := read_intact(file)) is None:
+            raise Refusal(
+                say("The file is missing or damaged. Send its letters again from the outbox.")
+            )
+        PrintFile.objects.filter(pk=file.pk, fetched_at=None).update(fetched_at=timezone.now())
+        return FileResponse(BytesIO(content), as_attachment=True, filename=f"print-{file.pk}.pdf")

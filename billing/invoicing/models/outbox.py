@@ -1,0 +1,64 @@
+"""What is on its way to customers."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.invoicing.models.documents import Document
+from billing.supply.models import Customer
+from tariffs.models import Utility
+
+
+class PrintFile(models.Model):
+    """The letters for customers without e-mail, merged for two-sided printing."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.PROTECT, related_name="print_files", verbose_name=_("utility")
+    )
+    made_at = models.DateTimeField(_("made"), auto_now_add=True)
+    fetched_at = models.DateTimeField(_("downloaded"), null=True)
+    file = models.FileField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ("-pk",)
+        verbose_name = _("print file")
+        verbose_name_plural = _("print files")
+
+    def __str__(self) -> str:
+        return f"{self.utility} {self.made_at:%Y-%m-%d}"
+
+
+class Letter(models.Model):
+    """A mail, or without `to` a letter on paper. A document's text is written when it is sent."""
+
+    utility_path = "customer__utility"
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, related_name="letters", verbose_name=_("customer")
+    )
+    key = models.CharField(max_length=100)  # What it is about, so that it is queued once.
+    document = models.OneToOneField(
+        Document, models.PROTECT, null=True, related_name="letter", verbose_name=_("document")
+    )
+    to = models.EmailField(_("to"), blank=True)
+    subject = models.CharField(_("subject"), max_length=300, blank=True)
+    body = models.TextField(_("text"), blank=True)
+    sent_at = models.DateTimeField(_("sent"), null=True)
+    next_try_at = models.DateTimeField(_("next try"), null=True, db_index=True)  # None: no more.
+    queued_at = models.DateTimeField(null=True)  # When it was last handed to the workers.
+    attempts = models.PositiveIntegerField(_("tries"), default=0)
+    error = models.CharField(_("latest error"), max_length=300, blank=True)
+    print_file = models.ForeignKey(
+        PrintFile, models.PROTECT, null=True, related_name="letters", verbose_name=_("print file")
+    )
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (models.UniqueConstraint(fields=["customer", "key"], name="queued_once"),)
+        verbose_name = _("mail or letter")
+        verbose_name_plural = _("outbox")
+
+    def __str__(self) -> str:
+        return self.subject or str(self.document)

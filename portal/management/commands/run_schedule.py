@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.core.management import CommandError
+from django.utils import timezone
+
+from portal.schedule import tick
+from tariffs.common.commands import PlainCommand
+
+
+class Command(PlainCommand):
+    help = "Do what Celery beat would: start the day's work, resume what has stalled, deliver."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if not tick(timezone.now()):
+            raise CommandError("The schedule failed for a utility. The log above says why.")

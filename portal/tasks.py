@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from portal import schedule
+
+
+@shared_task
+def tick() -> None:
+    schedule.tick(timezone.now())

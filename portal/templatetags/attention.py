@@ -1,0 +1,83 @@
+"""What the admin's front page asks staff to look at."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from django import template
+from django.conf import settings
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.imports.models import HeldRow
+from billing.invoicing.models import Hold, Letter, PrintFile, Proposal
+from billing.invoicing.schedule import last_heartbeat
+from billing.metering.models import Reading
+from tariffs import store
+from tariffs.common.admin.scoping import utilities_of, within
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.voices import spoken
+from tariffs.engine.period import add_months
+from tariffs.models import Utility
+
+register = template.Library()
+
+
+class Item(NamedTuple):
+    text: str
+    url: str = ""
+
+
+def _queues() -> Iterator[tuple[str, QuerySet[Any], str]]:
+    """Each queue's name, its rows, and the filter that shows them."""
+    yield _("Held bills"), Hold.objects.filter(waiting=False), "waiting__exact=0"
+    yield (
+        _("Readings awaiting review"),
+        Reading.objects.filter(status="review"),
+        "status__exact=review",
+    )
+    yield _("Unreadable rows"), HeldRow.objects.filter(done=False), "done__exact=0"
+    failed = Letter.objects.filter(sent_at=None).exclude(error="")
+    yield _("Mails that could not be sent"), failed, "sent_at__isempty=1&error__isempty=0"
+    yield _("Print files to download"), PrintFile.objects.filter(fetched_at=None), ""
+
+
+def _of_utility(request: HttpRequest, utility: Utility) -> Iterator[Item]:
+    waiting = Proposal.objects.filter(site__utility=utility, approved_by=None).count()
+    if waiting and request.user.has_perm("invoicing.view_run"):
+        text = _("%(utility)s: bills for approval: %(count)d") % {
+            "utility": utility,
+            "count": waiting,
+        }
+        yield Item(text, admin_url(utility.runs.latest("pk"), "review"))
+    last = store.published(utility).last()
+    if last and last.valid_to and last.valid_to < add_months(timezone.localdate(), 3):
+        text = _("%(utility)s has no tariff after %(day)s.") % {
+            "utility": utility,
+            "day": spoken(last.valid_to),
+        }
+        yield Item(text, admin_url(last))
+
+
+@register.simple_tag(takes_context=True)
+def needs_attention(context: template.Context) -> list[Item]:
+    request: HttpRequest = context["request"]
+    utilities = utilities_of(request)
+    items = [item for utility in utilities for item in _of_utility(request, utility)]
+    for name, rows, query in _queues():
+        meta = rows.model._meta
+        if request.user.has_perm(f"{meta.app_label}.view_{meta.model_name}") and (
+            count := within(rows, utilities).count()
+        ):
+            items.append(Item(f"{name}: {count}", f"{admin_url(rows.model, 'changelist')}?{query}"))
+    if utilities.filter(is_scheduled=True, is_demo=False).exists():
+        beat = last_heartbeat()
+        if beat is None or timezone.now() - beat > timedelta(hours=25):
+            items.append(
+                Item(_("The schedule is not running, so nothing is billed or sent by itself."))
+            )
+        if not settings.HAS_MAIL_SERVER:
+            items.append(Item(_("No mail server is set up, so mails wait in the outbox.")))
+    return items
