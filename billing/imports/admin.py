@@ -38,6 +38,7 @@ PERMISSION = {
     Kind.PAST_USE: "supply.change_property",
     Kind.PRIOR_ACONTO: "ledger.add_entry",
     Kind.OPENING_BALANCES: "ledger.add_entry",
+    Kind.PAYMENTS: "ledger.add_entry",
 }
 
 
@@ -117,7 +118,7 @@ class UploadAdmin(ScopedAdmin):
         with _opened(upload) as file:
             headings: Sequence[str] = ()
             with suppress(Refusal):
-                headings = find_header(file, columns, saved)[2].headings
+                headings = find_header(importer.prepare(file), columns, saved)[2].headings
             form = MappingForm(posted(request), columns, headings, saved)
             layout = form.layout() if form.is_valid() else saved
             is_final = "import" in request.POST and form.is_valid()

@@ -18,6 +18,7 @@ from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_known
 from tariffs.models import Utility
 
+# A later app adds its own kinds when it starts.
 IMPORTERS: dict[str, Importer] = {
     Kind.CUSTOMERS: customers.IMPORTER,
     Kind.READINGS: readings.IMPORTER,
@@ -48,7 +49,7 @@ def run_import(
 ) -> Job:
     """Raises Refusal for a file that cannot be read at all. Faulty rows are in the result."""
     importer = IMPORTERS[kind]
-    table = Table(grids, importer.columns(utility), layout or Layout())
+    table = Table(importer.prepare(grids), importer.columns(utility), layout or Layout())
     if not table.row_count:
         raise Refusal(say("The file has a header but no rows."))
     if table.row_count > importer.max_rows:

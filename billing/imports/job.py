@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from billing.imports.tables.columns import Column, unit_named
+from billing.imports.tables.files import Grid
 from billing.imports.tables.table import Fault, Row, Table
 from tariffs.engine import Refusal, say
 from tariffs.engine.quantities import UNITS_PER_MWH
@@ -88,6 +89,7 @@ class Importer:
     run: Callable[[Job], None]
     max_rows: int = 200_000
     keeps_good_rows: bool = False  # Otherwise one fault stops the whole file.
+    prepare: Callable[[Sequence[Grid]], Sequence[Grid]] = lambda grids: grids
 
 
 class Numbered(Generic[T]):

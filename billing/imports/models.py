@@ -21,6 +21,7 @@ class Kind(models.TextChoices):
     PAST_USE = "past_use", _("Past years' use")
     PRIOR_ACONTO = "prior_aconto", _("Aconto billed by the old system")
     OPENING_BALANCES = "opening_balances", _("Opening balances")
+    PAYMENTS = "payments", _("Bank statement as CSV")
 
 
 class SavedMapping(models.Model):

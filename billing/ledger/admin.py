@@ -1,25 +1,24 @@
+from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AdminDateWidget
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.ledger.balances import balances, receivables
-from billing.ledger.booking import book_payment
-from billing.ledger.models import Account, Entry, Posting
+from billing.ledger.booking import book_payment, lock_accounts, reverse, write_off
+from billing.ledger.models import Account, AccountNumber, Entry, Posting
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
+from tariffs.admin.utility import UtilityAdmin
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.tools import admin_url, posted
-from tariffs.common.figures import kr, money
-from tariffs.common.inputs import NumberInput
-from tariffs.engine.money import ZERO, total_of
+from tariffs.common.admin.tools import posted
+from tariffs.common.figures import money
+from tariffs.common.inputs import DateInput, NumberInput
+from tariffs.engine.money import total_of
 
 
 class PostingInline(ReadOnly, ScopedInline):
@@ -31,7 +30,18 @@ class EntryAdmin(ReadOnly, ScopedAdmin):
     list_display = ("day", "kind", "reference", "customer", "amount")
     list_filter = ("kind",)
     search_fields = ("reference", "customer__customer_no", "customer__name")
+    fields = ("customer", "kind", "reference", "day", "pay_by", "note", "reverses")
     inlines = (PostingInline,)
+
+    @tool(_("Reverse"), permission="ledger.add_entry", when=Entry.can_be_reversed)
+    def undo(self, request: HttpRequest, entry: Entry) -> HttpResponseBase:
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            reversal = reverse(entry, day=timezone.localdate(), note=values["note"])
+            return self.done(request, reversal, str(_("The entry is reversed.")))
+
+        form = forms.Form(posted(request))
+        form.fields["note"] = forms.CharField(label=_("Reason"), max_length=200)
+        return self.form_page(request, _("Reverse"), form, act, row=entry)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Entry]:
         return super().get_queryset(request).prefetch_related("postings")
@@ -43,30 +53,56 @@ class EntryAdmin(ReadOnly, ScopedAdmin):
         )
 
 
-class PaymentForm(forms.Form):
-    amount = NumberInput(label=_("Amount, kr"), places=2, help_text=_("Negative when you pay out."))
-    day = forms.DateField(label=_("Date"), widget=AdminDateWidget, initial=timezone.localdate)
+class AccountNumberInline(ScopedInline):
+    model = AccountNumber
+    classes = ("collapse",)
+
+
+UtilityAdmin.inlines += (AccountNumberInline,)  # type: ignore[assignment]
+
+
+class BookingForm(forms.Form):
+    amount = NumberInput(label=_("Amount, kr"), places=2)
+    day = DateInput(label=_("Date"), initial=timezone.localdate)
+    note = forms.CharField(label=_("Note"), max_length=200, required=False)
     # Made with the form, so that sending it twice books once.
     reference = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
+    def clean_amount(self) -> Any:
+        if not self.cleaned_data["amount"]:
+            raise forms.ValidationError(_("The amount cannot be 0."))
+        return self.cleaned_data["amount"]
 
-@CustomerAdmin.add_tool
-@tool(_("Account"), permission="ledger.view_entry")
-def account(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> HttpResponseBase:
-    owed = balances(receivables().filter(entry__customer=customer)).get(customer.pk, ZERO)
-    self.message_user(request, _("The balance is %s") % kr(owed))
-    return redirect(f"{admin_url(Entry, 'changelist')}?customer={customer.pk}")
+
+def _booking_page(
+    page: ScopedAdmin,
+    request: HttpRequest,
+    customer: Customer,
+    title: Any,
+    book: Callable[..., Entry],
+    **more: Any,
+) -> HttpResponseBase:
+    def act(values: dict[str, Any]) -> HttpResponseBase:
+        lock_accounts(customer.utility_id)
+        values["reference"] = values["reference"].hex
+        if not customer.entries.filter(reference=values["reference"]).exists():
+            book(customer, values.pop("amount"), **values)
+        return page.done(request, customer, f"{title}: {request.POST['amount']}")
+
+    return page.form_page(request, title, BookingForm(posted(request)), act, row=customer, **more)
 
 
 @CustomerAdmin.add_tool
 @tool(_("Register a payment"), permission="ledger.add_entry")
 def payment(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> HttpResponseBase:
-    def act(values: dict[str, Any]) -> HttpResponseBase:
-        reference = values["reference"].hex
-        if not customer.entries.filter(reference=reference).exists():
-            book_payment(customer, values["amount"], day=values["day"], reference=reference)
-        return self.done(request, customer, _("A payment of %s is booked.") % kr(values["amount"]))
-
-    return self.form_page(
-        request, _("Register a payment"), PaymentForm(posted(request)), act, row=customer
+    intro = _("It covers the oldest claims first. Give a negative amount when you pay out.")
+    return _booking_page(
+        self, request, customer, _("Register a payment"), book_payment, intro=intro
     )
+
+
+@CustomerAdmin.add_tool
+@tool(_("Write off"), permission="ledger.add_entry")
+def give_up(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> HttpResponseBase:
+    intro = _("The amount is booked as a loss. Any VAT relief is for your bookkeeping system.")
+    return _booking_page(self, request, customer, _("Write off"), write_off, intro=intro)

@@ -18,6 +18,9 @@ class Account(models.TextChoices):
     VAT = "vat", _("VAT on sales")
     BANK = "bank", _("Bank")
     OPENING = "opening", _("Opening balances")
+    INTEREST = "interest", _("Interest earned")
+    DEPOSITS = "deposits", _("Deposits held")
+    LOSSES = "losses", _("Debts written off")
 
 
 class Entry(models.Model):
@@ -25,6 +28,10 @@ class Entry(models.Model):
         DOCUMENT = "document", _("Document")
         PAYMENT = "payment", _("Payment")
         OPENING = "opening", _("Opening balance")
+        REFUND = "refund", _("Refund")
+        WRITE_OFF = "write_off", _("Write-off")
+        DEPOSIT = "deposit", _("Deposit released")
+        REVERSAL = "reversal", _("Reversal")
 
     utility_path = "utility"
     guards = append_only("A ledger entry")
@@ -39,18 +46,42 @@ class Entry(models.Model):
     # Names what is booked, such as a document's number, so that nothing is booked twice.
     reference = models.CharField(_("reference"), max_length=100)
     day = models.DateField(_("date"))
+    due_date = models.DateField(_("due date"), null=True)  # For a claim: interest runs from here.
     pay_by = models.DateField(_("last timely day"), null=True)
+    bears_interest = models.BooleanField(default=False)
+    note = models.CharField(_("note"), max_length=200, blank=True)
+    # The claim that a payment names. An entry that `reverses` another cancels it from the start.
+    pays = models.ForeignKey("self", models.PROTECT, null=True, db_index=False, related_name="+")
+    reverses = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        db_index=False,
+        related_name="reversals",
+        verbose_name=_("reverses"),
+    )
 
     class Meta:
         ordering = ("-pk",)
         constraints = (
             models.UniqueConstraint(fields=["utility", "kind", "reference"], name="booked_once"),
+            models.UniqueConstraint(
+                fields=["reverses"],
+                condition=models.Q(reverses__isnull=False),
+                name="reversed_once",
+            ),
         )
         verbose_name = _("entry")
         verbose_name_plural = _("entries")
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.reference}"
+
+    def can_be_reversed(self) -> bool:
+        """A document is cancelled by a credit note instead."""
+        kinds = (self.Kind.PAYMENT, self.Kind.REFUND, self.Kind.WRITE_OFF, self.Kind.OPENING)
+        is_on_account = self.postings.filter(account=Account.RECEIVABLE).exists()
+        return self.kind in kinds and is_on_account and not self.reversals.exists()
 
 
 class Posting(models.Model):
@@ -78,3 +109,21 @@ class Posting(models.Model):
 
     def __str__(self) -> str:
         return self.get_account_display()
+
+
+class AccountNumber(models.Model):
+    """What an account is called in the utility's bookkeeping system."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="account_numbers")
+    account = models.CharField(_("account"), max_length=12, choices=Account)
+    number = models.CharField(_("account number"), max_length=20)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["utility", "account"], name="one_number"),)
+        verbose_name = _("account number")
+        verbose_name_plural = _("account numbers in the bookkeeping system")
+
+    def __str__(self) -> str:
+        return self.number

@@ -56,7 +56,8 @@ class CustomerAdmin(ScopedAdmin):
         ("email", "phone"),
         "language",
         "wants_paper",
-        "ean_no",
+        ("ean_no", "buyer_reference"),
+        ("bank_reg_no", "bank_account_no"),
     )
     inlines = (AgreementInline,)
 

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -13,7 +14,7 @@ from tariffs.common.fields import ExactField
 from tariffs.common.guards import Guard
 from tariffs.engine import Period
 from tariffs.models import Category, Option, Utility
-from tariffs.models.utility import NOT_NEGATIVE
+from tariffs.models.utility import NOT_NEGATIVE, digits
 
 
 def validate_ean(number: str) -> None:
@@ -55,6 +56,24 @@ class Customer(Addressed):
         help_text=_("Without an e-mail address they are on paper anyway."),
     )
     ean_no = models.CharField(_("EAN number"), max_length=13, blank=True, validators=[validate_ean])
+    buyer_reference = models.CharField(
+        _("reference on e-invoices"),
+        max_length=100,
+        blank=True,
+        help_text=_("Empty: the customer number."),
+    )
+    bank_reg_no = models.CharField(
+        _("bank registration number"), max_length=4, blank=True, validators=[digits(4)]
+    )
+    bank_account_no = models.CharField(
+        _("bank account number"),
+        max_length=10,
+        blank=True,
+        validators=[
+            RegexValidator(r"^[0-9]{1,10}\Z", _("Fill in all the digits, and nothing else."))
+        ],
+        help_text=_("For refunds."),
+    )
 
     class Meta:
         ordering = ("utility_id", "customer_no")

@@ -195,7 +195,9 @@ def _opening_balances(job: Job) -> None:
                 kind=Entry.Kind.OPENING,
                 reference=f"balance {customer.pk}",
                 day=row["date"],
+                due_date=row["date"],
                 pay_by=row["date"],
+                bears_interest=True,
             )
             entries.append((entry, {Account.RECEIVABLE: amount, Account.OPENING: -amount}))
     book(entries)

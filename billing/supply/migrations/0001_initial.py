@@ -178,6 +178,42 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "buyer_reference",
+                    models.CharField(
+                        blank=True,
+                        help_text="Empty: the customer number.",
+                        max_length=100,
+                        verbose_name="reference on e-invoices",
+                    ),
+                ),
+                (
+                    "bank_reg_no",
+                    models.CharField(
+                        blank=True,
+                        max_length=4,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[0-9]{4}\\Z", "Fill in all the digits, and nothing else."
+                            )
+                        ],
+                        verbose_name="bank registration number",
+                    ),
+                ),
+                (
+                    "bank_account_no",
+                    models.CharField(
+                        blank=True,
+                        help_text="For refunds.",
+                        max_length=10,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[0-9]{1,10}\\Z", "Fill in all the digits, and nothing else."
+                            )
+                        ],
+                        verbose_name="bank account number",
+                    ),
+                ),
+                (
                     "utility",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,

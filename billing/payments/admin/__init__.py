@@ -1,0 +1,3 @@
+from billing.payments.admin import bank, reports
+
+__all__ = ["bank", "reports"]

@@ -1,0 +1,151 @@
+"""What was asked of the banks, and what they answered."""
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.ledger.models import Entry
+from billing.supply.models import Customer
+from tariffs.common.fields import MoneyField
+from tariffs.models import Utility
+
+
+class Mandate(models.Model):
+    """A customer's Betalingsservice agreement (betalingsaftale)."""
+
+    utility_path = "customer__utility"
+
+    customer = models.ForeignKey(
+        Customer, models.CASCADE, related_name="mandates", verbose_name=_("customer")
+    )
+    number = models.CharField(_("mandate number"), max_length=9)
+    known_as = models.CharField(max_length=15)  # The customer number, padded as the mandate has it.
+    started_on = models.DateField(_("first day"), null=True)
+    ended_on = models.DateField(_("ended"), null=True)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (models.UniqueConstraint(fields=["customer", "number"], name="one_mandate"),)
+        verbose_name = _("mandate")
+        verbose_name_plural = _("mandates")
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class BankFile(models.Model):
+    """A file for the bank. It is kept whole, so that it is the same when downloaded again."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.PROTECT, related_name="+", verbose_name=_("utility")
+    )
+    made_on = models.DateField(_("made"))
+    count = models.PositiveIntegerField(_("customers"))
+    total = MoneyField(_("total"))
+    content = models.BinaryField()
+
+    class Meta:
+        abstract = True
+        ordering = ("-pk",)
+
+
+class Delivery(BankFile):
+    """A Betalingsservice delivery 0601."""
+
+    number = models.PositiveIntegerField(_("number"))
+    month = models.DateField(_("month"))
+
+    class Meta(BankFile.Meta):
+        constraints = (
+            models.UniqueConstraint(fields=["utility", "number"], name="delivery_number"),
+        )
+        verbose_name = _("Betalingsservice delivery")
+        verbose_name_plural = _("Betalingsservice deliveries")
+
+    def __str__(self) -> str:
+        return f"0601 {self.month:%Y-%m} ({self.number})"
+
+
+class Collected(models.Model):
+    """A claim that a delivery collects. No claim is in two."""
+
+    utility_path = "delivery__utility"
+
+    delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="claims")
+    entry = models.OneToOneField(Entry, models.PROTECT, related_name="collected")
+    amount = MoneyField()
+
+    def __str__(self) -> str:
+        return str(self.entry)
+
+
+class RefundFile(BankFile):
+    approved_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("approved by"),
+    )
+
+    class Meta(BankFile.Meta):
+        verbose_name = _("refund file")
+        verbose_name_plural = _("refund files")
+
+    def __str__(self) -> str:
+        return f"pain.001 {self.made_on} ({self.pk})"
+
+
+class BankLine(models.Model):
+    """One payment as a file reported it, and what became of it."""
+
+    class Event(models.TextChoices):
+        PAYMENT = "payment", _("Payment")
+        REJECTED = "rejected", _("Rejected")
+        CHARGEBACK = "chargeback", _("Charged back")
+        OTHER = "other", _("Other")
+
+    class Status(models.TextChoices):
+        BOOKED = "booked", _("Booked")
+        WAITING = "waiting", _("Waiting for staff")
+        NOTED = "noted", _("Not booked")
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.PROTECT, related_name="bank_lines", verbose_name=_("utility")
+    )
+    # Equal lines share a fingerprint, and are told apart by their turn.
+    fingerprint = models.CharField(max_length=64)
+    occurrence = models.PositiveIntegerField()
+    bank_reference = models.CharField(max_length=100, blank=True)
+    file_name = models.CharField(_("file"), max_length=255)
+    event = models.CharField(_("kind"), max_length=10, choices=Event)
+    day = models.DateField(_("date"))
+    amount = MoneyField(_("amount"))
+    payment_id = models.CharField(_("payment id"), max_length=15, blank=True)
+    collection = models.CharField(max_length=80, blank=True)  # Ties a chargeback to its payment.
+    text = models.CharField(_("text"), max_length=500, blank=True)
+    status = models.CharField(_("status"), max_length=10, choices=Status)
+    cause = models.JSONField(_("cause"), null=True)  # In every language.
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, null=True, related_name="bank_lines", verbose_name=_("customer")
+    )
+    entry = models.OneToOneField(
+        Entry, models.PROTECT, null=True, related_name="bank_line", verbose_name=_("entry")
+    )
+
+    class Meta:
+        ordering = ("-day", "-pk")
+        constraints = (
+            models.UniqueConstraint(
+                fields=["utility", "fingerprint", "occurrence"], name="line_once"
+            ),
+        )
+        verbose_name = _("bank line")
+        verbose_name_plural = _("bank lines")
+
+    def __str__(self) -> str:
+        return f"{self.day} {self.amount} {self.text[:60]}"

@@ -1,0 +1,86 @@
+"""Paying out what customers have coming, once staff have approved it."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import transaction
+
+from billing.invoicing.models import Document
+from billing.ledger.balances import balances, receivables
+from billing.ledger.banking_days import banking_day_from
+from billing.ledger.booking import book_payment, lock_accounts
+from billing.payments.formats.pain import Payer, Transfer, danish_iban, write_pain
+from billing.payments.models import RefundFile
+from billing.supply.models import Customer
+from tariffs.engine import Refusal, say
+from tariffs.engine.money import total_of
+from tariffs.engine.period import ONE_DAY
+from tariffs.models import Utility
+
+
+class Refund(NamedTuple):
+    customer: Customer
+    amount: Decimal
+
+    @property
+    def account(self) -> str:
+        reg_no, account_no = self.customer.bank_reg_no, self.customer.bank_account_no
+        return f"{reg_no}{account_no:0>10}" if reg_no and account_no else ""
+
+    @property
+    def key(self) -> str:
+        """What staff approve: this amount to this account."""
+        return f"{self.customer.pk}:{self.amount}:{self.account}"
+
+
+def refunds_due(utility: Utility, today: date) -> list[Refund]:
+    """What is left after all that is billed. A settlement first waits for the year's first rate."""
+    owed = balances(receivables().filter(entry__utility=utility))
+    in_credit = {pk for pk, balance in owed.items() if balance < 0}
+    coming = utility.documents.filter(due_date__gt=today, credit_notes=None)
+    with_rate = set(coming.filter(rate_no=1).values_list("agreement_id", "due_date"))
+    for customer_id, *due in coming.filter(
+        kind=Document.Kind.SETTLEMENT, data__awaits_first_rate=True
+    ).values_list("customer_id", "agreement_id", "due_date"):
+        if tuple(due) not in with_rate:
+            in_credit.discard(customer_id)
+    return [Refund(c, -owed[c.pk]) for c in utility.customers.iterator() if c.pk in in_credit]
+
+
+@transaction.atomic
+def pay_out(
+    utility: Utility, keys: Collection[str], now: datetime, approved_by: int | None
+) -> RefundFile:
+    """Book the refunds that `keys` name, and make the file that pays them."""
+    lock_accounts(utility.pk)
+    if not (utility.bank_reg_no and utility.bank_account_no and utility.bank_bic):
+        raise Refusal(say("The utility lacks {what}.", what=say("a bank account with BIC")))
+    refunds = [
+        refund
+        for refund in refunds_due(utility, now.date())
+        if refund.key in keys and refund.account
+    ]
+    if len(refunds) != len(keys):
+        raise Refusal(say("The figures have changed since you saw them. Look again."))
+    if not refunds:
+        raise Refusal(say("There is nothing to pay out."))
+    file = RefundFile.objects.create(
+        utility=utility,
+        made_on=now.date(),
+        approved_by_id=approved_by,
+        count=len(refunds),
+        total=total_of(refund.amount for refund in refunds),
+    )
+    transfers = []
+    for refund in refunds:
+        reference = f"REFUND-{file.pk}-{refund.customer.pk}"
+        book_payment(refund.customer, -refund.amount, day=now.date(), reference=reference)
+        transfers.append(Transfer(reference, refund.amount, refund.customer.name, refund.account))
+    iban = danish_iban(utility.bank_reg_no, utility.bank_account_no)
+    payer = Payer(utility.name, utility.bank_signer_id or utility.cvr, iban, utility.bank_bic)
+    day = banking_day_from(now.date() + ONE_DAY)
+    file.content = write_pain(f"REFUND-{utility.cvr}-{file.pk}", now, day, payer, transfers)
+    file.save()
+    return file
