@@ -34,6 +34,8 @@ INSTALLED_APPS = [
     "billing.ledger",
     "billing.invoicing",
     "billing.imports",
+    "billing.payments",
+    "billing.arrears",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

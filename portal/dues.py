@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from billing.invoicing.models import Budget, Document, PlannedRate
 from billing.invoicing.statement import payment_line
-from billing.ledger.balances import outstanding
+from billing.ledger.open_items import account_of
 from billing.supply.models import Customer
 
 
@@ -20,7 +20,7 @@ class Due:
 
 
 def dues(customer: Customer, today: date) -> list[Due]:
-    left = outstanding(customer.pk)
+    left = account_of(customer.pk).by_deadline()
     bills = list(customer.documents.filter(pay_by__in=left, credits=None, credit_notes=None))
     result = []
     for day, amount in left.items():

@@ -1,12 +1,15 @@
 """All that happens by itself, in its fixed order: calculate, review, issue, deliver."""
 
 import logging
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import Error as DatabaseError
 from django.utils import timezone
 
+from billing.arrears import deposits
+from billing.arrears.chasing import chase_arrears
 from billing.invoicing import dispatch
+from billing.invoicing.context import Context
 from billing.invoicing.schedule import note_heartbeat, start_daily_run
 from tariffs.models import Utility
 
@@ -20,7 +23,8 @@ def tick(now: datetime) -> bool:
     all_well = True
     for utility in Utility.objects.all():
         try:
-            start_daily_run(utility, now)
+            if run := start_daily_run(utility, now):
+                _daily_chores(utility, run.day)
             dispatch.deliver(utility, max(now, timezone.now()))
         except DatabaseError:
             raise
@@ -28,3 +32,12 @@ def tick(now: datetime) -> bool:
             logger.exception("The schedule failed for %s", utility.slug)
             all_well = False
     return all_well
+
+
+def _daily_chores(utility: Utility, day: date) -> None:
+    deposits.release_after_moves(utility, day)
+    if utility.chases_by_itself:
+        # The front page shows staff a missing lending rate or tariff.
+        problems = chase_arrears(Context.load(utility, day)).problems
+        if problems:
+            logger.warning("Reminders at %s met %d problems", utility.slug, len(problems))

@@ -110,3 +110,12 @@ def mail_server(settings):
     )
     yield server
     server.stop()
+
+
+@pytest.fixture
+def hjordkaer(town):
+    """Two standard houses, each billed a first rate of 3,698.75, due on 1 February 2025."""
+    hjordkaer = town("hjordkaer", "2025-01-01")
+    hjordkaer.customers({}, {})
+    hjordkaer.bill("2025-01-15")
+    return hjordkaer

@@ -17,6 +17,8 @@ class Party(BaseModel):
     address: str
     postcode: str
     city: str
+    ean_no: str = ""
+    reference: str = ""
 
 
 class Seller(BaseModel):
@@ -113,6 +115,7 @@ class Content(BaseModel):
     companion: Share | None = None
     awaits_first_rate: bool = False
     arrears: Decimal = Decimal(0)
+    overdue: list[Share] = []  # The claims that a reminder is about.
     deductions: list[Deduction] = []
     budget: BudgetDetails | None = None
     use: Use | None = None

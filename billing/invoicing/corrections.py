@@ -120,6 +120,8 @@ def credit_document(context: Context, document: Document, reason: object) -> Doc
     lock_properties(Property.objects.filter(pk=document.site_id or 0))
     if document.credits_id or document.credit_notes.exists():
         raise Refusal(say("A document is credited only once, and a credit note never."))
+    if document.customer.entries.filter(kind="deposit", reference=document.number).exists():
+        raise Refusal(say("The deposit is not held any longer."))
     siblings = Document.objects.filter(agreement=document.agreement_id or 0, credit_notes=None)
     for settlement in siblings.filter(kind__in=SETTLEMENTS):
         if any(rate.number == document.number for rate in settlement.content.deductions):

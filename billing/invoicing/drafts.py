@@ -65,15 +65,22 @@ def new_draft(
         is_sample=context.utility.is_demo,
         title=in_all_languages(title),
         seller=context.seller,
-        buyer=party(customer, customer.customer_no, customer.name),
-        premises=party(site, site.property_no) if site else None,
+        buyer=party(customer),
+        premises=party(site) if site else None,
     )
     return Draft(document, content, lines)
 
 
-def party(row: Customer | Property, number: str, name: str = "") -> Party:
+def party(row: Customer | Property) -> Party:
+    address = {"address": row.address, "postcode": row.postcode, "city": row.city}
+    if isinstance(row, Property):
+        return Party(number=row.property_no, **address)
     return Party(
-        number=number, name=name, address=row.address, postcode=row.postcode, city=row.city
+        number=row.customer_no,
+        name=row.name,
+        ean_no=row.ean_no,
+        reference=row.buyer_reference,
+        **address,
     )
 
 
@@ -92,6 +99,17 @@ def frozen_line(line: Line) -> DocumentLine:
         amount=line.amount,
         vat_percent=line.vat_percent,
     )
+
+
+def single_line(
+    kind: str, name: object, explanation: object, period: Period, amount: Decimal
+) -> DocumentLine:
+    """A VAT-free amount that is no charge of the tariff, such as interest."""
+    [line] = aconto_lines(
+        name, explanation, period, taxed=amount, vat_free=Decimal(0), vat_percent=Decimal(0)
+    )
+    line.code = line.kind = kind
+    return line
 
 
 def aconto_lines(

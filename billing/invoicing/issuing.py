@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from itertools import groupby
@@ -15,19 +16,22 @@ from stdnum import luhn
 from billing.invoicing.context import Context
 from billing.invoicing.drafts import Draft
 from billing.invoicing.models import Document, DocumentLine, SettledMeter
-from billing.ledger.balances import arrears
+from billing.invoicing.models.documents import BILLS
 from billing.ledger.booking import Amounts, book
 from billing.ledger.models import Account, Entry
+from billing.ledger.open_items import OpenItems, accounts_of
 from tariffs import publishing, store
 from tariffs.common.bulk import expect_growth, insert
 from tariffs.engine import Refusal, say
-from tariffs.engine.money import ZERO, plain
+from tariffs.engine.money import plain, total_of
 
 ACCOUNT_OF = {
     "aconto": Account.ACONTO,
     "fee": Account.FEES,
     "quarterly": Account.FEES,
     "connection": Account.CONNECTION,
+    "interest": Account.INTEREST,
+    "deposit": Account.DEPOSITS,
 }
 # Row ids are left out, so that a seal outlives a move to another database.
 _UNSEALED = {"id", "seal", "claim"}
@@ -43,7 +47,7 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
     if not drafts:
         return []
     utility = context.utility
-    overdue = arrears({draft.document.customer_id for draft in drafts}, context.day)
+    accounts = accounts_of({draft.document.customer_id for draft in drafts})
     # Under this lock, numbers cannot collide, and they roll back with the documents that took them.
     publishing.lock_tariff(utility)
     if list(store.published(utility)) != context.versions:
@@ -52,8 +56,7 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
     entries = []
     for number, draft in enumerate(drafts, start=last + 1):
         document = draft.document
-        if document.kind != Document.Kind.CREDIT_NOTE:
-            draft.content.arrears = overdue.get(document.customer_id, ZERO)
+        _add_account(draft, accounts[document.customer_id], context.day)
         document.number, document.payment_id = number, payment_id(utility.pk, number)
         document.data = draft.content.model_dump(mode="json")
         document.seal = seal(document, draft.lines, draft.meters)
@@ -63,18 +66,34 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
             kind=Entry.Kind.DOCUMENT,
             reference=str(number),
             day=document.issue_date,
+            due_date=document.due_date if document.due_date >= context.day else document.pay_by,
             pay_by=document.pay_by,
+            bears_interest=document.kind in BILLS,
+            reverses_id=document.credits.entry_id if document.credits else None,
         )
         entries.append((document.entry, postings(document, draft.lines)))
     expect_growth()
     book(entries)
     documents = [draft.document for draft in drafts]
     _store(documents, drafts)
-    priced = [d for d in documents if d.kind != Document.Kind.CREDIT_NOTE]
+    priced = [d for d in documents if d.kind in BILLS]
     for settled in (False, True):
         spans = (d.period for d in priced if d.is_settlement == settled)
         publishing.record_use(context.versions, spans, settled=settled)
     return documents
+
+
+def _add_account(draft: Draft, account: OpenItems, day: date) -> None:
+    """What the customer has paid, or not, shows only now."""
+    document, content = draft.document, draft.content
+    if document.kind in BILLS:
+        content.arrears = account.overdue(day)
+    earlier = document.collected_with
+    if content.companion and earlier and earlier.pk and earlier.total > 0:
+        left = total_of(
+            claim.open for claim in account.claims if claim.entry_id == earlier.entry_id
+        )
+        content.companion = content.companion.model_copy(update={"value": left}) if left else None
 
 
 def _store(documents: list[Document], drafts: Sequence[Draft]) -> None:

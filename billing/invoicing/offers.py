@@ -54,8 +54,8 @@ def make_offer(
     remarks += (say("{name} is priced by agreement.", name=name) for name in unpriced)
     content = OfferContent(
         seller=context.seller,
-        buyer=party(customer, customer.customer_no, customer.name),
-        premises=party(site, site.property_no),
+        buyer=party(customer),
+        premises=party(site),
         language=customer.language,
         is_sample=context.utility.is_demo,
         lines=[

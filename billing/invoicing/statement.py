@@ -49,7 +49,8 @@ class Statement:
     def amount(self) -> Decimal:
         """What is paid in one go, or comes back if negative."""
         companion = self.content.companion
-        return self.document.total + (companion.value if companion else 0)
+        overdue = total_of(claim.value for claim in self.content.overdue)
+        return self.document.total + overdue + (companion.value if companion else 0)
 
     @property
     def payment_line(self) -> str:

@@ -11,12 +11,15 @@ from tempfile import TemporaryDirectory
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from billing.arrears.chasing import chase_arrears
 from billing.imports.importing import run_import
 from billing.imports.models import Kind
 from billing.imports.tables.files import grids
 from billing.invoicing import runs
-from billing.ledger.balances import outstanding
+from billing.invoicing.context import Context
 from billing.ledger.booking import book_payment
+from billing.ledger.open_items import account_of, all_accounts
+from billing.payments import refunds
 from portal.accounts import grant_access
 from portal.demo import readings, towns
 from tariffs import publishing, store
@@ -26,7 +29,7 @@ from tariffs.models import Utility
 
 STAFF_LOGIN = "personale"
 PASSWORD = "varme-demo"
-LATE_PAYER = "1003"
+LATE_PAYER, REFUNDED = "1003", "1005"
 
 
 def customer_login(slug: str) -> str:
@@ -76,6 +79,9 @@ def _build_utility(slug: str, now: datetime) -> Utility:
         _pay(utility, day, today)
         for chunk in runs.create_run(utility, day).chunks.all():
             runs.bill_chunk(chunk.pk)
+        if (today - day).days < 130:
+            chase_arrears(Context.load(utility, day))
+    _overpay_and_refund(utility, now)
     return utility
 
 
@@ -109,8 +115,21 @@ def _import(utility: Utility, kind: str, rows: Iterable[dict[str, object]], toda
 
 def _pay(utility: Utility, day: date, today: date) -> None:
     """Customers pay on the last timely day, but for one who has lately fallen behind."""
-    for customer in utility.customers.all():
-        for pay_by, amount in outstanding(customer.pk).items():
+    for customer, account in all_accounts(utility.customers.all()):
+        for pay_by, amount in account.by_deadline().items():
             is_behind = customer.customer_no == LATE_PAYER and (today - pay_by).days < 150
             if pay_by <= day and not is_behind:
                 book_payment(customer, amount, day=pay_by, reference=f"demo {customer.pk} {pay_by}")
+
+
+def _overpay_and_refund(utility: Utility, now: datetime) -> None:
+    """One customer pays a rate twice, and gets it back."""
+    customer = utility.customers.get(customer_no=REFUNDED)
+    customer.bank_reg_no, customer.bank_account_no = "0000", "1234567"
+    customer.save()
+    owed = account_of(customer.pk).balance
+    twice = customer.documents.filter(kind="aconto")[0].total
+    book_payment(customer, owed + twice, day=now.date(), reference="demo twice")
+    due = refunds.refunds_due(utility, now.date())
+    if keys := {refund.key for refund in due if refund.account}:
+        refunds.pay_out(utility, keys, now, None)

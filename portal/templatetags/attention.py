@@ -1,7 +1,7 @@
 """What the admin's front page asks staff to look at."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from django import template
@@ -11,10 +11,15 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing.arrears.interest import RateMissing, Terms
+from billing.arrears.models import LendingRate
 from billing.imports.models import HeldRow
 from billing.invoicing.models import Hold, Letter, PrintFile, Proposal
 from billing.invoicing.schedule import last_heartbeat
 from billing.metering.models import Reading
+from billing.payments import collecting
+from billing.payments.models import BankLine, Delivery, RefundFile
+from billing.payments.refunds import refunds_due
 from tariffs import store
 from tariffs.common.admin.scoping import utilities_of, within
 from tariffs.common.admin.tools import admin_url
@@ -41,7 +46,28 @@ def _queues() -> Iterator[tuple[str, QuerySet[Any], str]]:
     yield _("Unreadable rows"), HeldRow.objects.filter(done=False), "done__exact=0"
     failed = Letter.objects.filter(sent_at=None).exclude(error="")
     yield _("Mails that could not be sent"), failed, "sent_at__isempty=1&error__isempty=0"
+    yield _("Payments to match"), BankLine.objects.filter(status="waiting"), "status__exact=waiting"
     yield _("Print files to download"), PrintFile.objects.filter(fetched_at=None), ""
+
+
+def _money_matters(utility: Utility, today: date) -> Iterator[Item]:
+    month = add_months(today.replace(day=1), 1)
+    warning = collecting.deadline_warning(month, today)
+    if utility.pbs_no and warning and next(collecting.uncollected(utility, month), None):
+        yield Item(f"{utility}: {spoken(warning)}", admin_url(Delivery, "make"))
+    if count := len(refunds_due(utility, today)):
+        text = _("%(utility)s: refunds to approve: %(count)d") % {
+            "utility": utility,
+            "count": count,
+        }
+        yield Item(text, f"{admin_url(RefundFile, 'approve')}?utility={utility.pk}")
+    try:
+        Terms.of(utility).percent_on(today)
+    except RateMissing as missing:
+        yield Item(
+            f"{utility}: {spoken(missing.messages)}",
+            f"{admin_url(LendingRate, 'add')}?utility={utility.pk}",
+        )
 
 
 def _of_utility(request: HttpRequest, utility: Utility) -> Iterator[Item]:
@@ -52,6 +78,8 @@ def _of_utility(request: HttpRequest, utility: Utility) -> Iterator[Item]:
             "count": waiting,
         }
         yield Item(text, admin_url(utility.runs.latest("pk"), "review"))
+    if request.user.has_perm("payments.add_delivery"):
+        yield from _money_matters(utility, timezone.localdate())
     last = store.published(utility).last()
     if last and last.valid_to and last.valid_to < add_months(timezone.localdate(), 3):
         text = _("%(utility)s has no tariff after %(day)s.") % {

@@ -7,7 +7,7 @@ from django.views.decorators.cache import never_cache
 from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
 from billing.invoicing.statement import Statement
-from billing.ledger.balances import outstanding
+from billing.ledger.open_items import account_of
 from portal.accounts import customers_of
 
 
@@ -27,7 +27,7 @@ def index(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     documents = own_documents(request).prefetch_related("lines", "meters")
     document = get_object_or_404(documents, utility__slug=slug, number=number)
-    statement, owed = Statement.of(document), outstanding(document.customer_id)
+    statement, owed = Statement.of(document), account_of(document.customer_id).by_deadline()
     context = {
         "document": document,
         "content": document.content,

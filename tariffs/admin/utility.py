@@ -142,9 +142,27 @@ class UtilityAdmin(ScopedAdmin):
                 "fields": (
                     "fi_creditor_no",
                     ("bank_reg_no", "bank_account_no"),
+                    ("bank_bic", "bank_signer_id"),
                     ("pbs_no", "debtor_group"),
-                    ("interest_margin", "interest_fixed"),
+                    ("data_supplier_no", "bs_subsystem"),
+                    "bs_sends_slips",
                 )
+            },
+        ),
+        (
+            _("Arrears"),
+            {
+                "classes": ("collapse",),
+                "fields": (
+                    ("interest_margin", "interest_fixed"),
+                    *(
+                        "chases_by_itself",
+                        "grace_days",
+                        "reminders",
+                        "least_arrears",
+                        "max_deposit_months",
+                    ),
+                ),
             },
         ),
         (

@@ -47,3 +47,8 @@ def _cell(sheet: Any, value: object, *, bold: bool) -> Any:
 
 def spreadsheet_response(name: str, sheets: Mapping[str, Table]) -> FileResponse:
     return FileResponse(BytesIO(spreadsheet(sheets)), as_attachment=True, filename=f"{name}.xlsx")
+
+
+def csv_cell(value: object) -> object:
+    """A spreadsheet that opens the CSV must not take a name for a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -32,6 +32,7 @@ DEMO_DETAILS = {
     "fi_creditor_no": "80000000",
     "bank_reg_no": "0000",
     "bank_account_no": "0000012345",
+    "bank_bic": "TESTDKKK",
     "pbs_no": "01234567",
     "debtor_group": "00001",
     "co2_kg_per_mwh": Decimal(42),

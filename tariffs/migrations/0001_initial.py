@@ -1095,6 +1095,51 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "chases_by_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Turn it on once payments are imported every day.",
+                        verbose_name="send reminders by itself",
+                    ),
+                ),
+                (
+                    "grace_days",
+                    models.PositiveSmallIntegerField(
+                        default=0, verbose_name="days of grace before the first reminder"
+                    ),
+                ),
+                (
+                    "reminders",
+                    models.PositiveSmallIntegerField(
+                        default=1,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(3),
+                        ],
+                        verbose_name="reminders before the collection notice",
+                    ),
+                ),
+                (
+                    "least_arrears",
+                    tariffs.common.fields.ExactField(
+                        default=Decimal("25"),
+                        help_text="Less interest than this waits too, until there is more.",
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="least amount to remind about, kr",
+                    ),
+                ),
+                (
+                    "max_deposit_months",
+                    models.PositiveSmallIntegerField(
+                        default=6,
+                        validators=[
+                            django.core.validators.MinValueValidator(3),
+                            django.core.validators.MaxValueValidator(6),
+                        ],
+                        verbose_name="largest deposit, months",
+                    ),
+                ),
+                (
                     "late_move_day",
                     models.PositiveSmallIntegerField(
                         blank=True,
@@ -1180,6 +1225,59 @@ class Migration(migrations.Migration):
                             )
                         ],
                         verbose_name="bank account number",
+                    ),
+                ),
+                (
+                    "bank_bic",
+                    models.CharField(
+                        blank=True,
+                        help_text="The bank's SWIFT code, for refund files.",
+                        max_length=11,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?\\Z"
+                            )
+                        ],
+                        verbose_name="BIC",
+                    ),
+                ),
+                (
+                    "bank_signer_id",
+                    models.CharField(
+                        blank=True,
+                        help_text="As agreed with the bank. Empty: the CVR number.",
+                        max_length=35,
+                        verbose_name="id in refund files",
+                    ),
+                ),
+                (
+                    "data_supplier_no",
+                    models.CharField(
+                        blank=True,
+                        help_text="For Betalingsservice. Empty: the CVR number.",
+                        max_length=8,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^[0-9]{8}\\Z", "Fill in all the digits, and nothing else."
+                            )
+                        ],
+                        verbose_name="data supplier number",
+                    ),
+                ),
+                (
+                    "bs_subsystem",
+                    models.CharField(
+                        default="BS1",
+                        max_length=3,
+                        validators=[django.core.validators.RegexValidator("^[A-Z0-9]{3}\\Z")],
+                        verbose_name="subsystem",
+                    ),
+                ),
+                (
+                    "bs_sends_slips",
+                    models.BooleanField(
+                        default=True,
+                        verbose_name="Betalingsservice sends slips to customers without a mandate",
                     ),
                 ),
                 (

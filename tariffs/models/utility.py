@@ -74,6 +74,30 @@ class Utility(models.Model):
         _("interest over the lending rate, %"), null=True, blank=True, validators=PERCENT
     )
     interest_fixed = ExactField(_("fixed interest, %"), null=True, blank=True, validators=PERCENT)
+    chases_by_itself = models.BooleanField(
+        _("send reminders by itself"),
+        default=False,
+        help_text=_("Turn it on once payments are imported every day."),
+    )
+    grace_days = models.PositiveSmallIntegerField(
+        _("days of grace before the first reminder"), default=0
+    )
+    reminders = models.PositiveSmallIntegerField(
+        _("reminders before the collection notice"),
+        default=1,
+        validators=[MinValueValidator(1), MaxValueValidator(3)],
+    )
+    least_arrears = ExactField(
+        _("least amount to remind about, kr"),
+        default=Decimal(25),
+        validators=NOT_NEGATIVE,
+        help_text=_("Less interest than this waits too, until there is more."),
+    )
+    max_deposit_months = models.PositiveSmallIntegerField(
+        _("largest deposit, months"),
+        default=6,
+        validators=[MinValueValidator(3), MaxValueValidator(6)],
+    )
     late_move_day = models.PositiveSmallIntegerField(
         _("last day in the new year to report a move"),
         null=True,
@@ -115,6 +139,32 @@ class Utility(models.Model):
     )
     bank_account_no = models.CharField(
         _("bank account number"), max_length=10, blank=True, validators=[digits(10)]
+    )
+    bank_bic = models.CharField(
+        "BIC",
+        max_length=11,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{6}[A-Z2-9][A-NP-Z0-9]([A-Z0-9]{3})?\Z")],
+        help_text=_("The bank's SWIFT code, for refund files."),
+    )
+    bank_signer_id = models.CharField(
+        _("id in refund files"),
+        max_length=35,
+        blank=True,
+        help_text=_("As agreed with the bank. Empty: the CVR number."),
+    )
+    data_supplier_no = models.CharField(
+        _("data supplier number"),
+        max_length=8,
+        blank=True,
+        validators=[digits(8)],
+        help_text=_("For Betalingsservice. Empty: the CVR number."),
+    )
+    bs_subsystem = models.CharField(
+        _("subsystem"), max_length=3, default="BS1", validators=[RegexValidator(r"^[A-Z0-9]{3}\Z")]
+    )
+    bs_sends_slips = models.BooleanField(
+        _("Betalingsservice sends slips to customers without a mandate"), default=True
     )
     pbs_no = models.CharField(_("PBS number"), max_length=8, blank=True, validators=[digits(8)])
     debtor_group = models.CharField(

@@ -2,6 +2,8 @@
 slug: hjordkaer
 name: Hjordkær Fjernvarmeværk A.m.b.a.
 interest_fixed: 10
+reminders: 2
+max_deposit_months: 3
 # Assumed: the sheet gives the months, not the day.
 rates:
   - {month: 2, due_day: 1}

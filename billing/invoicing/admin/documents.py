@@ -1,9 +1,10 @@
 import json
+from io import BytesIO
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -14,6 +15,7 @@ from billing.invoicing.corrections import credit_document
 from billing.invoicing.exports import document_as_json
 from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
+from billing.invoicing.peppol import e_invoice
 from billing.invoicing.statement import Statement
 from billing.invoicing.verification import verify_books
 from billing.supply.admin import CustomerAdmin
@@ -84,6 +86,12 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
             intro = _("A credit note cancels it, and the next run settles the period again.")
         return self.form_page(
             request, _("Credit"), ReasonForm(posted(request)), act, row=document, intro=intro
+        )
+
+    @tool(_("Download e-invoice"), permission=VIEW, when=lambda document: document.customer.ean_no)
+    def peppol(self, request: HttpRequest, document: Document) -> HttpResponseBase:
+        return FileResponse(
+            BytesIO(e_invoice(document)), as_attachment=True, filename=f"{document.number}.xml"
         )
 
     @tool(_("Check the books"), permission=VIEW, on_list=True)

@@ -141,8 +141,8 @@ class RunAdmin(ReadOnly, ScopedAdmin):
             issued=runs.issued_by(run).aggregate(count=Count("pk"), sum=Sum("total")),
             totals=totals,
             change=percent_change(totals["before"], totals["now"]) if totals["compared"] else None,
-            odd=waiting.exclude(stands_out=None)[:SHOWN],
-            samples=waiting.filter(stands_out=None)[:3],
+            odd=waiting.filter(stands_out__isnull=False)[:SHOWN],
+            samples=waiting.filter(stands_out__isnull=True)[:3],
             hold_count=holds.count(),
             holds=[(hold, mend_links(hold)) for hold in shown],
             can_approve=request.user.has_perm(APPROVE),
@@ -158,7 +158,7 @@ class RunAdmin(ReadOnly, ScopedAdmin):
             issuing, count = _approve(
                 request,
                 run.utility,
-                seen if "all" in request.POST else seen.filter(stands_out=None),
+                seen if "all" in request.POST else seen.filter(stands_out__isnull=True),
             )
             return self.done(request, issuing, _("Approved: %d. They are being issued.") % count)
 

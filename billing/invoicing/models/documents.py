@@ -18,6 +18,7 @@ from tariffs.models import Utility
 
 FROZEN = append_only("An issued document")
 SETTLEMENTS = ("settlement", "move_settlement")
+BILLS = ("aconto", "invoice", *SETTLEMENTS)  # What bears interest, and leads to reminders.
 
 _SETTLED_TWICE = (
     f"NEW.kind IN {SETTLEMENTS} AND EXISTS (SELECT 1 FROM invoicing_document other "
@@ -34,6 +35,11 @@ class Document(models.Model):
         MOVE_SETTLEMENT = "move_settlement", _("Move settlement")
         INVOICE = "invoice", _("Invoice")
         CREDIT_NOTE = "credit_note", _("Credit note")
+        INTEREST = "interest", _("Interest")
+        REMINDER = "reminder", _("Reminder")
+        COLLECTION_NOTICE = "collection_notice", _("Collection notice")
+        CLOSING_NOTICE = "closing_notice", _("Closing notice")
+        DEPOSIT = "deposit", _("Deposit")
 
     utility_path = "utility"
     guards = (*FROZEN, Guard("INSERT", "A day cannot be settled twice", _SETTLED_TWICE))

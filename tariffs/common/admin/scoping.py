@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from django import forms
 from django.contrib import admin
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from tariffs.common.admin.history import change_message
@@ -116,6 +116,13 @@ class ScopedAdmin(_Choices, WithTools):
             own = own.filter(pk=given)
         return own[0] if len(own) == 1 else None
 
+    def choose_utility(self, request: HttpRequest) -> HttpResponseBase:
+        choices = [
+            ("?" + urlencode({**request.GET.dict(), "utility": utility.pk}), utility)
+            for utility in utilities_of(request)
+        ]
+        return self.page(request, _("Choose a utility"), choices=choices)
+
     def changeform_view(
         self, request: HttpRequest, object_id: Any = None, *args: Any, **kwargs: Any
     ) -> Any:
@@ -125,11 +132,7 @@ class ScopedAdmin(_Choices, WithTools):
         elif self.model is not Utility and self.has_add_permission(request):
             request.META[_CURRENT] = self.utility_for_new(request)
             if current_utility(request) is None:
-                choices = [
-                    ("?" + urlencode({**request.GET.dict(), "utility": utility.pk}), utility)
-                    for utility in utilities_of(request)
-                ]
-                return self.page(request, _("Choose a utility"), choices=choices)
+                return self.choose_utility(request)
         return super().changeform_view(request, object_id, *args, **kwargs)
 
     def construct_change_message(

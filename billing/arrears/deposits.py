@@ -1,0 +1,99 @@
+"""Security for future heat: asked for with a reason, held apart, and released at the move."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from billing.arrears.models import Deposit
+from billing.invoicing.context import Context
+from billing.invoicing.drafts import new_draft, single_line
+from billing.invoicing.issuing import issue
+from billing.invoicing.models import Document
+from billing.invoicing.models.documents import SETTLEMENTS
+from billing.ledger.booking import book_against, lock_accounts
+from billing.ledger.models import Account, Entry
+from billing.supply.models import Agreement
+from tariffs.common.voices import in_all_languages
+from tariffs.engine import Period, Refusal, say
+from tariffs.engine.money import rounded
+from tariffs.engine.text import Kr
+from tariffs.models import Utility
+
+LEAST_MONTHS = 3
+
+
+def held(utility: Utility) -> QuerySet[Deposit]:
+    return Deposit.objects.filter(
+        document__utility=utility, released=None, document__credit_notes=None
+    )
+
+
+@transaction.atomic
+def ask_for_deposit(context: Context, agreement: Agreement, months: int, reason: str) -> Deposit:
+    utility = context.utility
+    lock_accounts(utility.pk)
+    if not LEAST_MONTHS <= months <= utility.max_deposit_months:
+        raise Refusal(
+            say("A deposit is from 3 to {most} months' aconto.", most=utility.max_deposit_months)
+        )
+    if held(utility).filter(agreement=agreement).exists():
+        raise Refusal(say("The agreement has a deposit already."))
+    if (budget := agreement.budgets.first()) is None:
+        raise Refusal(say("The agreement has no budget to base it on. Give it one first."))
+    # A budget for part of a year is scaled by its days, as its rates would be.
+    yearly = rounded(
+        budget.total / context.tariff.climate.years(Period(budget.period_start, budget.period_end))
+    )
+    today = Period.through(context.day, context.day)
+    why = say("{months} months' aconto of {yearly} kr a year.", months=months, yearly=Kr(yearly))
+    draft = new_draft(
+        context,
+        kind=Document.Kind.DEPOSIT,
+        claim=f"deposit {agreement.pk} {agreement.deposits.count()}",
+        title=say("Deposit"),
+        customer=agreement.customer,
+        site=agreement.property,
+        agreement=agreement,
+        period=today,
+        lines=[single_line("deposit", say("Deposit"), why, today, rounded(yearly * months / 12))],
+        vat=Decimal("0.00"),
+        due_date=context.terms_from_today(),
+    )
+    draft.content.note = in_all_languages(
+        [reason, say("The deposit is returned or set off when you move.")]
+    )
+    [document] = issue(context, [draft])
+    return Deposit.objects.create(
+        agreement=agreement, months=months, reason=reason, document=document
+    )
+
+
+@transaction.atomic
+def release(deposit: Deposit, day: date) -> None:
+    """Back to the customer's account. It cancels what is unpaid of the deposit itself first."""
+    document = deposit.document
+    lock_accounts(document.utility_id)
+    if not held(document.utility).filter(pk=deposit.pk).exists():
+        raise Refusal(say("The deposit is not held any longer."))
+    deposit.released = book_against(
+        document.customer,
+        Account.DEPOSITS,
+        document.total,
+        kind=Entry.Kind.DEPOSIT,
+        reference=str(document.number),
+        day=day,
+        pays_id=document.entry_id,
+    )
+    deposit.save()
+
+
+def release_after_moves(utility: Utility, day: date) -> None:
+    final = Document.objects.filter(
+        agreement=OuterRef("agreement"),
+        kind__in=SETTLEMENTS,
+        period_end=OuterRef("agreement__moved_out"),
+    )
+    for deposit in held(utility).filter(Exists(final)):
+        release(deposit, day)

@@ -1,0 +1,116 @@
+"""Interest on late payment: by the day, on what is unpaid, and never on interest or fees."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.ledger.open_items import Claim
+from tariffs.engine import Period, Refusal, say
+from tariffs.engine.money import HUNDRED, rounded, total_of
+from tariffs.engine.period import ONE_DAY, heating_year
+from tariffs.engine.text import Kr, Message
+from tariffs.models import Utility
+
+# Nationalbanken's lending rate on 1 January and 1 July. 2022-23 are from forbrug.dk, and the later
+# ones second-hand. A utility's own entries replace and extend them.
+SHIPPED = {
+    date(year, month, 1): Decimal(percent)
+    for year, pair in {
+        2022: ("-0.45", "-0.45"),
+        2023: ("1.90", "3.25"),
+        2024: ("3.75", "3.50"),
+        2025: ("2.75", "1.75"),
+        2026: ("1.75", "2.00"),
+    }.items()
+    for month, percent in zip((1, 7), pair, strict=True)
+}
+STATUTORY_MARGIN = Decimal(8)
+
+
+class RateMissing(Refusal):
+    def __init__(self, half_year: date) -> None:
+        super().__init__(
+            say(
+                "The lending rate of {day} is missing, so no interest is charged yet.",
+                day=half_year,
+            )
+        )
+
+
+def half_year(day: date) -> date:
+    return date(day.year, 1 if day.month < 7 else 7, 1)
+
+
+@dataclass(frozen=True)
+class Terms:
+    lending: Mapping[date, Decimal]
+    margin: Decimal = STATUTORY_MARGIN
+    fixed: Decimal | None = None
+
+    @classmethod
+    def of(cls, utility: Utility) -> "Terms":
+        margin = STATUTORY_MARGIN if utility.interest_margin is None else utility.interest_margin
+        return cls(
+            SHIPPED | dict(utility.lending_rates.values_list("first_day", "percent")),
+            margin,
+            utility.interest_fixed,
+        )
+
+    def percent_on(self, day: date) -> Decimal:
+        if self.fixed is not None:
+            return self.fixed
+        if half_year(day) not in self.lending:
+            raise RateMissing(half_year(day))
+        return self.lending[half_year(day)] + self.margin
+
+
+class Accrual(NamedTuple):
+    period: Period
+    unpaid: Decimal
+    percent: Decimal
+
+    @property
+    def amount(self) -> Decimal:
+        year = heating_year(self.period.start, 1)
+        return self.unpaid * self.percent * self.period.days / (HUNDRED * year.days)
+
+    @property
+    def explanation(self) -> Message:
+        return say(
+            "{percent} % a year of {unpaid} kr from {first} to {last}.",
+            percent=self.percent,
+            unpaid=Kr(self.unpaid),
+            first=self.period.start,
+            last=self.period.last_day,
+        )
+
+
+def _late_parts(claim: Claim, through: date) -> Iterator[tuple[Period, Decimal]]:
+    """What is paid by the last timely day bears none. The rest does, from the day after it was due."""
+    if not claim.bears_interest or through <= claim.pay_by:
+        return
+    for paid_on, amount in [*claim.covered, (through, claim.open)]:
+        if amount and paid_on > claim.pay_by:
+            yield Period.through(claim.due_date + ONE_DAY, min(paid_on, through)), amount
+
+
+def accruals(claims: Iterable[Claim], terms: Terms, through: date) -> list[Accrual]:
+    """One for each stretch of days with the same amount unpaid and the same rate."""
+    changes: dict[date, Decimal] = defaultdict(Decimal)
+    for period, amount in (part for claim in claims for part in _late_parts(claim, through)):
+        changes[period.start] += amount
+        changes[period.end] -= amount
+    if not changes:
+        return []
+    whole, unpaid, result = Period(min(changes), max(changes)), Decimal(0), []
+    for period in whole.split([*changes, *(half_year(month.start) for month in whole.months())]):
+        if unpaid := unpaid + changes.get(period.start, 0):
+            result.append(Accrual(period, unpaid, terms.percent_on(period.start)))
+    return result
+
+
+def interest_of(parts: Iterable[Accrual]) -> Decimal:
+    return rounded(total_of(part.amount for part in parts))
