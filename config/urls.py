@@ -1,12 +1,20 @@
 from allauth.account import views as accounts
+from allauth.socialaccount import views as broker
 from django.contrib import admin
 from django.urls import include, path, re_path
 from django.views.i18n import set_language
 
+from portal.api.routes import api
+from portal.views import activation
+
 # Only the pages of allauth that the portal uses and styles.
 account_urls = [
     path("login/", accounts.login, name="account_login"),
-    path("signup/", accounts.signup, name="account_signup"),
+    path("activate/", activation.activate, name="account_signup"),
+    path("activate/login/", activation.choose_login, name="choose_login"),
+    path("broker/cancelled/", broker.login_cancelled, name="socialaccount_login_cancelled"),
+    path("broker/error/", broker.login_error, name="socialaccount_login_error"),
+    path("", include("allauth.socialaccount.providers.openid_connect.urls")),
     path("logout/", accounts.logout, name="account_logout"),
     path("inactive/", accounts.account_inactive, name="account_inactive"),
     path("password/change/", accounts.password_change, name="account_change_password"),
@@ -29,6 +37,7 @@ urlpatterns = [
     path("", include("portal.urls")),
     path("prices/", include("portal.prices.urls")),
     path("accounts/", include(account_urls)),
+    path("api/v1/", api.urls),
     path("admin/", admin.site.urls),
     path("language/", set_language, name="set_language"),
 ]

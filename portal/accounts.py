@@ -1,9 +1,11 @@
 """Customers' logins."""
 
+from typing import Any
 from uuid import uuid4
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
@@ -11,6 +13,7 @@ from django.http import HttpRequest
 
 from billing.supply.models import Customer
 from portal.models import Access
+from tariffs.engine import Refusal, say
 
 
 class Adapter(DefaultAccountAdapter):
@@ -33,9 +36,53 @@ class Adapter(DefaultAccountAdapter):
             super().add_message(request, level, message_template, *args, **kwargs)
 
 
+class BrokerAdapter(DefaultSocialAccountAdapter):
+    """A broker's login starts with no customers, and gets them by their codes."""
+
+    def is_open_for_signup(self, request: HttpRequest, sociallogin: Any) -> bool:
+        return True
+
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        if sociallogin.is_existing:
+            sociallogin.account.extra_data = {}
+            sociallogin.account.save()
+
+    def populate_user(self, request: HttpRequest, sociallogin: Any, data: Any) -> Any:
+        sociallogin.user.username = f"customer-{uuid4().hex}"
+        return sociallogin.user
+
+    def is_auto_signup_allowed(self, request: HttpRequest, sociallogin: Any) -> bool:
+        return True
+
+    def save_user(self, request: HttpRequest, sociallogin: Any, form: Any = None) -> Any:
+        # The claims may hold a CPR number, and only the broker's own id for the person is needed.
+        sociallogin.account.extra_data, sociallogin.email_addresses = {}, []
+        return super().save_user(request, sociallogin, form)
+
+
 def customers_of(request: HttpRequest) -> QuerySet[Customer]:
     """Every page starts from here, so a login reaches nothing but its own customers."""
     return Customer.objects.filter(accesses__user_id=request.user.pk or 0).select_related("utility")
+
+
+def create_login(email: str, password: str | None = None) -> User:
+    user = User.objects.create_user(f"customer-{uuid4().hex}", email.lower(), password)
+    EmailAddress.objects.create(user=user, email=user.email, primary=True)
+    return user
+
+
+def customer_by_code(customer_no: str, code: str) -> Customer | None:
+    """The code tells the utility too."""
+    code = "".join(filter(str.isalnum, code)).upper()
+    same_number = Customer.objects.filter(customer_no__iendswith=customer_no.lstrip("0") or "0")
+    return same_number.filter(activation_code=code).first() if code else None
+
+
+@transaction.atomic
+def activate(customer: Customer, code: str, user_id: int) -> None:
+    if not Customer.objects.filter(pk=customer.pk, activation_code=code).update(activation_code=""):
+        raise Refusal(say("The code is used already."))
+    Access.objects.get_or_create(user_id=user_id, customer=customer)
 
 
 @transaction.atomic
@@ -44,6 +91,10 @@ def grant_access(customer: Customer, email: str) -> Access:
     email = email.lower()
     user = User.objects.filter(email__iexact=email, is_staff=False).first()
     if user is None:
-        user = User.objects.create_user(f"customer-{uuid4().hex}", email)
-        EmailAddress.objects.create(user=user, email=email, primary=True)
+        user = create_login(email)
+    elif not EmailAddress.objects.filter(user=user, verified=True).exists():
+        # Anybody with a code can type any address. Only the mailbox's owner may get this customer.
+        user.set_unusable_password()
+        user.save()
+        user.tokens.all().delete()
     return Access.objects.get_or_create(user=user, customer=customer)[0]

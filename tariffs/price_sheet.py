@@ -1,13 +1,13 @@
 """A tariff version in words and prices, for people to read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from django.utils.dates import MONTHS
 
-from tariffs.engine import Charge, Incentive, Limit, Quantity, Tariff, Version, When, say
+from tariffs.engine import Charge, Incentive, Limit, Quantity, Situation, Tariff, Version, When, say
 from tariffs.engine import quantities as q
 from tariffs.engine.conditions import Rule
 from tariffs.engine.money import rounded, with_vat, without_vat
@@ -45,6 +45,7 @@ class Item:
 class Sheet:
     tariff: Tariff
     version: Version
+    situation: Situation | None = None  # Leaves out what is not for this customer.
 
     def sections(self) -> Iterator[tuple[Message, list[Item]]]:
         def charges(kind: str) -> tuple[Message, list[Item]]:
@@ -57,7 +58,17 @@ class Sheet:
             *map(charges, ("quarterly", "connection", "fee")),
             (say("Definitions"), [self.item(own) for own in self.version.quantities if own.terms]),
         ]
-        return (section for section in sections if section[1])
+        own = ((heading, list(filter(self._concerns, items))) for heading, items in sections)
+        return (section for section in own if section[1])
+
+    def _concerns(self, item: Item) -> bool:
+        rule, situation = item.rule, self.situation
+        if situation is None or isinstance(rule, Quantity):
+            return situation is None
+        is_connection = isinstance(rule, Charge) and rule.kind == "connection"
+        return (
+            rule.when.selects(situation) and rule.code not in situation.exempt and not is_connection
+        )
 
     def item(self, rule: Rule | Quantity) -> Item:
         if isinstance(rule, Quantity):
@@ -99,6 +110,13 @@ class Sheet:
                 return Price(what, None, None)
             return Price(what, *self._both(charge, price, vat_free=charge.vat_free))
 
+        if self.situation and (agreed := self.situation.agreed_prices.get(charge.code)) is not None:
+            return [
+                Price(
+                    "",
+                    *self._both(replace(charge, with_vat=False), agreed, vat_free=charge.vat_free),
+                )
+            ]
         if not charge.table:
             return [priced("", charge.price)]
         return [priced(self._range(charge, n), step.price) for n, step in enumerate(charge.steps)]

@@ -2,7 +2,9 @@
 
 import dataclasses
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, cast
 
 from django.db.models import Model, QuerySet
@@ -43,6 +45,12 @@ def children(row: Model, name: str) -> list[Any]:
 
 def to_version(row: models.TariffVersion) -> engine.Version:
     return cast(engine.Version, _to_rule(row, engine.Version))
+
+
+@lru_cache(256)
+def _frozen(pk: int, _published_at: datetime, _name: str) -> engine.Version:
+    """A published version never changes, so it is read once."""
+    return to_version(with_rules(models.TariffVersion.objects.all()).get(pk=pk))
 
 
 def _to_rule(row: Model, rule: type) -> Any:
@@ -101,9 +109,12 @@ def tariff_of(
 ) -> engine.Tariff:
     """The utility's tariff for the engine: by default its published versions."""
     if versions is None:
-        versions = with_rules(published(utility))
+        versions = published(utility)
     return engine.Tariff(
-        versions=tuple(to_version(row) for row in versions),
+        versions=tuple(
+            _frozen(row.pk, row.published_at, row.name) if row.published_at else to_version(row)
+            for row in versions
+        ),
         categories={row.code: row.label for row in utility.categories.all()},
         options={row.code: row.label for row in utility.options.all()},
         climate=climate or normal_climate(utility),

@@ -110,6 +110,8 @@ class Content(BaseModel):
     seller: Seller
     buyer: Party
     premises: Party | None
+    portal_url: str = ""
+    activation_code: str = ""  # Until the customer has used it.
     note: Texts | None = None
     # The document that is paid together with this one, where its amount is known.
     companion: Share | None = None

@@ -48,7 +48,7 @@ class Context:
 
     @classmethod
     def load(cls, utility: Utility, day: date) -> "Context":
-        versions = list(store.with_rules(store.published(utility)))
+        versions = list(store.published(utility))
         tariff = store.tariff_of(utility, versions, selectors.climate_of(utility))
         return cls(utility, day, versions, tariff)
 

@@ -6,6 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.conf import settings
+
 from billing.invoicing.content import Content, Party
 from billing.invoicing.context import Context
 from billing.invoicing.models import Document, DocumentLine, SettledMeter
@@ -64,6 +66,8 @@ def new_draft(
         language=customer.language,
         is_sample=context.utility.is_demo,
         title=in_all_languages(title),
+        portal_url=settings.SITE_URL,
+        activation_code=customer.activation_code,
         seller=context.seller,
         buyer=party(customer),
         premises=party(site) if site else None,

@@ -16,7 +16,7 @@ from billing.metering.consumption import Consumption, Stretch
 from billing.metering.logs import NoReading
 from billing.supply.models import Agreement
 from billing.supply.situations import Tenancy
-from tariffs.engine import Bill, Period, Situation, price, price_once, say
+from tariffs.engine import Bill, Facts, Period, Situation, price, price_once, say
 from tariffs.engine.money import total_of
 from tariffs.engine.period import year_name
 from tariffs.engine.text import Kr
@@ -27,15 +27,24 @@ def awaits_readings(context: Context, day: date) -> bool:
     return 0 <= (context.day - day).days < context.utility.reading_wait_days
 
 
+def period_cost(context: Context, dossier: Dossier, agreement: Agreement, facts: Facts) -> Bill:
+    """The period's price, with the moving fee if it ends in a move."""
+    bill, period = price(context.tariff, facts), facts.period
+    is_move = agreement.moved_out == period.end
+    if is_move and not (agreement.stands_in or dossier.revision(f"moving fee {agreement.pk}")):
+        fee = moving_fee(context, replace(facts.situations[-1], start=period.last_day))
+        return Bill.of([*bill.lines, *fee.lines])
+    return bill
+
+
 def draft_settlement(context: Context, dossier: Dossier, tenancy: Tenancy, period: Period) -> Draft:
     agreement, year = tenancy.agreement, context.utility.year_of(period.start)
     facts, consumption = measured_facts(context, dossier, tenancy, period)
     _wait_for_real_readings(context, consumption)
-    bill = price(context.tariff, facts)
-    is_move = agreement.moved_out == period.end
-    if is_move and not (agreement.stands_in or dossier.revision(f"moving fee {agreement.pk}")):
-        fee = moving_fee(context, replace(facts.situations[-1], start=period.last_day))
-        bill = Bill.of([*bill.lines, *fee.lines])
+    bill, is_move = (
+        period_cost(context, dossier, agreement, facts),
+        agreement.moved_out == period.end,
+    )
     rates = billed_rates(context, dossier, agreement, year)
     first_rate = None if is_move else _coming_first_rate(context, agreement, year)
     title = say("Annual settlement {year}", year=year_name(year))

@@ -17,6 +17,7 @@ from tariffs.common.voices import in_all_languages
 from tariffs.engine.text import Label, Message, say
 
 FURTHEST_AHEAD = timedelta(days=31)
+GIVES_WAY = (Reading.Source.ESTIMATE, Reading.Source.CUSTOMER)  # To what the meter itself says.
 _MIDNIGHT = datetime.min.replace(tzinfo=UTC)
 _FIGURES = Sample._fields[1:-1]
 ACCEPTED, REVIEW, REJECTED = (str(status) for status in Reading.Status.values)
@@ -140,7 +141,7 @@ class _Intake:
 
     def _beats(self, reading: Incoming, rival: _Stored) -> bool:
         """A day has one reading: the one nearest its start."""
-        if rival.sample.source == Reading.Source.ESTIMATE:
+        if rival.sample.source in GIVES_WAY and reading.sample.source == Reading.Source.IMPORT:
             return True
         if reading.at != rival.at:
             is_earlier = (reading.at or _MIDNIGHT) < (rival.at or _MIDNIGHT)

@@ -30,8 +30,8 @@ class MoveForm(forms.Form):
         help_text=_("Empty: what the property used last year."),
     )
 
-    def __init__(self, data: Any, site: Property) -> None:
-        super().__init__(data)
+    def __init__(self, data: Any, site: Property, initial: Any = None) -> None:
+        super().__init__(data, initial=initial)
         self.site = site
         self.fields["newcomer"] = autocomplete(
             Agreement,

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
+from django.utils.crypto import get_random_string
 from django.utils.translation import gettext_lazy as _
 from stdnum import ean
 
@@ -20,6 +21,11 @@ from tariffs.models.utility import NOT_NEGATIVE, digits
 def validate_ean(number: str) -> None:
     if not (len(number) == 13 and number.isdigit() and ean.is_valid(number)):
         raise ValidationError(_("This is not a valid EAN number. Check its 13 digits."))
+
+
+def new_activation_code() -> str:
+    """Without the letters and digits that are mistaken for each other."""
+    return get_random_string(12, "ACDEFHJKLMNPRTUVWXY3479")
 
 
 class Addressed(models.Model):
@@ -56,6 +62,13 @@ class Customer(Addressed):
         help_text=_("Without an e-mail address they are on paper anyway."),
     )
     ean_no = models.CharField(_("EAN number"), max_length=13, blank=True, validators=[validate_ean])
+    activation_code = models.CharField(
+        _("one-time code for the portal"),
+        max_length=12,
+        default=new_activation_code,
+        blank=True,
+        editable=False,
+    )
     buyer_reference = models.CharField(
         _("reference on e-invoices"),
         max_length=100,

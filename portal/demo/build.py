@@ -61,7 +61,7 @@ def _build_utility(slug: str, now: datetime) -> Utility:
     utility = load_utility(read_source(slug), now=now, demo=True)
     # Three months back, so that both of the two years have had time to be settled.
     first_year = utility.year_of(today - timedelta(days=62)).shifted(years=-2)
-    utility.billing_from = first_year.start
+    utility.billing_from, utility.colour = first_year.start, towns.TOWNS[slug].colour
     utility.save()
     _add_demo_versions(utility, first_year.start, now)
     days = readings.weather(Period.through(first_year.shifted(years=-1).start, today), rng)

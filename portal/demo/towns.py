@@ -1,6 +1,6 @@
 """The demo's customers. Every name and street is made up."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
 FIRST_NAMES = (
@@ -28,6 +28,7 @@ class Town:
     # Columns that set the last customers apart, so that more of each sheet shows.
     specials: tuple[dict[str, object], ...]
     home_facts: dict[str, object] = field(default_factory=dict)
+    colour: str = "#0f5e6b"
 
 
 def _firm(name: str, category: str, area: int, **more: object) -> dict[str, object]:
@@ -77,6 +78,8 @@ TOWNS = {
         ),
     ),
 }
+for _slug, _colour in (("naestved", "#1f4e96"), ("kjellerup", "#8a2b1e"), ("hjordkaer", "#2d5e2a")):
+    TOWNS[_slug] = replace(TOWNS[_slug], colour=_colour)
 
 
 def customer_rows(slug: str, rng: Random) -> list[dict[str, object]]:

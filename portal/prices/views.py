@@ -7,6 +7,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.utils import timezone
+from django.views.decorators.cache import cache_control
 
 from portal.prices.calculator import ConnectionCalculator, YearCalculator
 from tariffs import store
@@ -73,3 +74,16 @@ def calculator(request: HttpRequest, slug: str, *, connection: bool) -> HttpResp
     estimate = form.attempt(lambda: form.estimate(context["day"]))
     context |= {"form": form, "estimate": estimate, "connection": connection}
     return render(request, "prices/calculator.html", context)
+
+
+@cache_control(max_age=3600)
+def colour(request: HttpRequest, slug: str) -> HttpResponse:
+    brand = get_object_or_404(Utility, slug=slug).colour
+    return HttpResponse(f":root {{ --brand: {brand}; }}", content_type="text/css")
+
+
+@cache_control(max_age=3600)
+def logo(request: HttpRequest, slug: str) -> FileResponse:
+    return FileResponse(
+        get_object_or_404(Utility.objects.exclude(logo=""), slug=slug).logo.open("rb")
+    )

@@ -20,6 +20,7 @@ from billing.metering.models import Reading
 from billing.payments import collecting
 from billing.payments.models import BankLine, Delivery, RefundFile
 from billing.payments.refunds import refunds_due
+from portal.models import Request
 from tariffs import store
 from tariffs.common.admin.scoping import utilities_of, within
 from tariffs.common.admin.tools import admin_url
@@ -46,6 +47,11 @@ def _queues() -> Iterator[tuple[str, QuerySet[Any], str]]:
     yield _("Unreadable rows"), HeldRow.objects.filter(done=False), "done__exact=0"
     failed = Letter.objects.filter(sent_at=None).exclude(error="")
     yield _("Mails that could not be sent"), failed, "sent_at__isempty=1&error__isempty=0"
+    yield (
+        _("Requests from customers"),
+        Request.objects.filter(status="waiting"),
+        "status__exact=waiting",
+    )
     yield _("Payments to match"), BankLine.objects.filter(status="waiting"), "status__exact=waiting"
     yield _("Print files to download"), PrintFile.objects.filter(fetched_at=None), ""
 

@@ -9,6 +9,7 @@ from billing.invoicing.pdfs import pdf_response
 from billing.invoicing.statement import Statement
 from billing.ledger.open_items import account_of
 from portal.accounts import customers_of
+from portal.homes import frame
 
 
 def own_documents(request: HttpRequest) -> QuerySet[Document]:
@@ -19,7 +20,7 @@ def own_documents(request: HttpRequest) -> QuerySet[Document]:
 @never_cache
 def index(request: HttpRequest) -> HttpResponse:
     documents = own_documents(request).order_by("-issue_date", "-number")
-    return render(request, "portal/documents.html", {"documents": documents})
+    return render(request, "portal/documents.html", frame(request) | {"documents": documents})
 
 
 @login_required
@@ -35,6 +36,7 @@ def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
         "is_settled": statement.amount > 0 and owed.get(document.pay_by, 0) <= 0,
         "credit_note": document.credit_notes.first(),
         "on_paper": False,
+        "utility": document.utility,
     }
     return render(request, "portal/document.html", context)
 

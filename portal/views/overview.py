@@ -1,27 +1,79 @@
-from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.utils import timezone
-from django.views.decorators.cache import never_cache
+from datetime import date
+from decimal import Decimal
+from typing import Any
 
-from portal.accounts import customers_of
+from django.http import HttpRequest
+
+from billing.ledger.open_items import account_of
+from billing.payments import reports
+from billing.supply.situations import Tenancy
 from portal.dues import dues, rates_to_come
+from portal.homes import Home, home_page
+from portal.insight.forecast import kept_forecast
+from tariffs.engine import Period, Refusal
+from tariffs.price_sheet import Sheet
 
-LATEST = 4
+
+def _has_mandate(home: Home) -> bool:
+    return home.customer.mandates.exclude(ended_on__lte=home.today).exists()
 
 
-@login_required
-@never_cache
-def overview(request: HttpRequest) -> HttpResponse:
-    today = timezone.localdate()
-    accounts = [
-        {
-            "customer": customer,
-            "agreements": customer.agreements.select_related("property"),
-            "dues": dues(customer, today),
-            "rates": rates_to_come(customer, today),
-            "documents": customer.documents.select_related("utility")[:LATEST],
-        }
-        for customer in customers_of(request)
-    ]
-    return render(request, "portal/overview.html", {"accounts": accounts, "today": today})
+def _forecast(home: Home) -> dict[str, Any]:
+    forecast = kept_forecast(home)
+    if forecast is None:
+        return {}
+    difference, read_until = forecast["difference"], forecast["read_until"]
+    return {
+        "forecast": forecast,
+        "read_until": read_until and date.fromisoformat(read_until),
+        # A forecast to the øre would promise more than it can keep.
+        "heading_for": None if difference is None else int(round(Decimal(difference), -1)),
+    }
+
+
+@home_page("overview")
+def overview(request: HttpRequest, home: Home) -> dict[str, Any]:
+    customer = home.customer
+    owed = dues(customer, home.today)
+    return {
+        "customer": customer,
+        "dues": owed,
+        "has_mandate": bool(owed) and _has_mandate(home),
+        "rates": rates_to_come(customer, home.today),
+        **_forecast(home),
+    }
+
+
+@home_page("forecast")
+def forecast(request: HttpRequest, home: Home) -> dict[str, Any]:
+    return _forecast(home)
+
+
+@home_page("account")
+def account(request: HttpRequest, home: Home) -> dict[str, Any]:
+    rows = reports.statement(home.customer, Period(date.min, date.max))[1:]
+    return {
+        "customer": home.customer,
+        "balance": account_of(home.customer.pk).balance,
+        "rows": reversed(rows),
+        "has_rows": bool(rows),
+        "has_mandate": _has_mandate(home),
+        "plan": home.customer.plans.filter(ended_on=None).first(),
+    }
+
+
+@home_page("my_prices")
+def my_prices(request: HttpRequest, home: Home) -> dict[str, Any]:
+    if home.agreement is None or home.has_left:
+        return {}
+    tariff = home.context.tariff
+    try:
+        version = tariff.version_on(home.today)
+    except Refusal:
+        return {}
+    return {
+        "version": version,
+        "sheet": Sheet(
+            tariff, version, Tenancy.of(home.agreement).situation_on(home.today, tariff)
+        ),
+    }

@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import admin
 from django.contrib.admin.widgets import AdminDateWidget
 from django.contrib.auth.models import User
+from django.db.models import ImageField
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -85,6 +86,12 @@ class NormalMonthInline(ScopedInline):
     classes = ("collapse",)
 
 
+class LogoInput(forms.ClearableFileInput):
+    """Stored files have no public address to link to."""
+
+    template_name = "admin/tariffs/logo_input.html"
+
+
 class LoadForm(forms.Form):
     sheet = forms.ChoiceField(
         label=_("Shipped sheet"),
@@ -108,6 +115,7 @@ class UtilityAdmin(ScopedAdmin):
     search_fields = ("name", "slug", "cvr")
     list_filter = ("is_demo",)
     inlines = (RateInline, CategoryInline, OptionInline, FuelInline, NormalMonthInline)
+    formfield_overrides = {ImageField: {"widget": LogoInput}}  # noqa: RUF012
     filter_horizontal = ("staff",)
     fieldsets = (
         (
@@ -173,6 +181,13 @@ class UtilityAdmin(ScopedAdmin):
                     *("base_use_percent", "reading_wait_days", "max_carry_days", "max_gap_days"),
                     "late_move_day",
                 ),
+            },
+        ),
+        (
+            _("Customer portal"),
+            {
+                "classes": ("collapse",),
+                "fields": ("colour", "logo", ("aconto_down_percent", "aconto_up_percent")),
             },
         ),
         (_("Staff"), {"classes": ("collapse",), "fields": ("staff",)}),

@@ -40,8 +40,8 @@ def unsigned(value: Decimal | str) -> Decimal:
 
 
 @register.filter
-def negated(value: Decimal) -> Decimal:
-    return -value
+def negated(value: Decimal | str) -> Decimal:
+    return -Decimal(value)
 
 
 @register.filter
@@ -59,3 +59,8 @@ def day(value: date) -> str:
 @register.filter
 def short_day(value: date) -> str:
     return dateformat.format(value, "d.m.Y" if voice().language == "da" else "j M Y")
+
+
+@register.filter
+def in_fours(code: str) -> str:
+    return "\N{NO-BREAK SPACE}".join(code[at : at + 4] for at in range(0, len(code), 4))

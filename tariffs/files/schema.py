@@ -11,7 +11,9 @@ from tariffs.engine import Version, say
 from tariffs.engine.version_checks import Problem
 from tariffs.files.source import Source
 
-SETTINGS = tuple(f.name for f in models.Utility._meta.concrete_fields if not f.primary_key)
+SETTINGS = tuple(
+    f.name for f in models.Utility._meta.concrete_fields if f.name not in ("id", "logo")
+)
 
 # Each list with its model and the field that tells its rows apart.
 LISTS: dict[str, tuple[type[Model], str]] = {

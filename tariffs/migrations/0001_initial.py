@@ -1316,6 +1316,41 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "colour",
+                    models.CharField(
+                        default="#0f5e6b",
+                        help_text="For the portal, as #0f5e6b. It must be dark enough for white text.",
+                        max_length=7,
+                        validators=[tariffs.models.utility.validate_colour],
+                        verbose_name="colour",
+                    ),
+                ),
+                (
+                    "logo",
+                    models.ImageField(
+                        blank=True,
+                        upload_to="logos",
+                        validators=[
+                            django.core.validators.FileExtensionValidator(["png", "jpg", "jpeg"])
+                        ],
+                        verbose_name="logo",
+                    ),
+                ),
+                (
+                    "aconto_down_percent",
+                    models.PositiveSmallIntegerField(
+                        default=10,
+                        validators=[django.core.validators.MaxValueValidator(100)],
+                        verbose_name="customers may lower their aconto by, %",
+                    ),
+                ),
+                (
+                    "aconto_up_percent",
+                    models.PositiveSmallIntegerField(
+                        default=100, verbose_name="and raise it by, %"
+                    ),
+                ),
+                (
                     "is_demo",
                     models.BooleanField(
                         default=False,

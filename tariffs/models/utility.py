@@ -1,11 +1,17 @@
 """A utility (værk) and the lists that belong to it rather than to one tariff version."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.core.validators import (
+    FileExtensionValidator,
+    MaxValueValidator,
+    MinValueValidator,
+    RegexValidator,
+)
 from django.db import models
 from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
@@ -29,6 +35,17 @@ def digits(count: int) -> RegexValidator:
 def validate_cvr(number: str) -> None:
     if not (number.isdigit() and cvr.is_valid(number)):
         raise ValidationError(_("This is not a valid CVR number. Check its 8 digits."))
+
+
+def validate_colour(colour: str) -> None:
+    """It is text on its own pale tint as well, so this asks a little more than WCAG's 4.5."""
+    if re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+        red, green, blue = (
+            ((part / 255 + 0.055) / 1.055) ** 2.4 for part in bytes.fromhex(colour[1:])
+        )
+        if 1.05 / (0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05) >= 5.5:
+            return
+    raise ValidationError(_("For the portal, as #0f5e6b. It must be dark enough for white text."))
 
 
 class Utility(models.Model):
@@ -173,6 +190,24 @@ class Utility(models.Model):
     co2_kg_per_mwh = ExactField(
         _("CO₂ emitted, kg per MWh"), null=True, blank=True, validators=NOT_NEGATIVE
     )
+
+    colour = models.CharField(
+        _("colour"),
+        max_length=7,
+        default="#0f5e6b",
+        validators=[validate_colour],
+        help_text=_("For the portal, as #0f5e6b. It must be dark enough for white text."),
+    )
+    logo = models.ImageField(
+        _("logo"),
+        upload_to="logos",
+        blank=True,
+        validators=[FileExtensionValidator(["png", "jpg", "jpeg"])],
+    )
+    aconto_down_percent = models.PositiveSmallIntegerField(
+        _("customers may lower their aconto by, %"), default=10, validators=[MaxValueValidator(100)]
+    )
+    aconto_up_percent = models.PositiveSmallIntegerField(_("and raise it by, %"), default=100)
 
     is_demo = models.BooleanField(
         _("demo"), default=False, help_text=_("Every document is marked as a sample.")

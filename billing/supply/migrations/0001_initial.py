@@ -178,6 +178,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "activation_code",
+                    models.CharField(
+                        blank=True,
+                        default=billing.supply.models.new_activation_code,
+                        editable=False,
+                        max_length=12,
+                        verbose_name="one-time code for the portal",
+                    ),
+                ),
+                (
                     "buyer_reference",
                     models.CharField(
                         blank=True,

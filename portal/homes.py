@@ -1,0 +1,113 @@
+"""The customer and property that a page is about. Every personal page starts here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, wraps
+from typing import Any
+
+from django.contrib.auth.decorators import login_required
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+
+from billing.invoicing.context import Context
+from billing.invoicing.dossiers import Dossier, dossier_of
+from billing.supply.models import Agreement, Customer
+from billing.supply.situations import Tenancy
+from tariffs.engine import Period
+from tariffs.engine.period import ONE_DAY
+from tariffs.models import Utility
+
+
+@dataclass
+class Home:
+    customer: Customer
+    agreement: Agreement | None  # None for a customer who has only been invoiced.
+    today: date
+
+    @property
+    def key(self) -> str:
+        return str(self.agreement.pk) if self.agreement else f"c{self.customer.pk}"
+
+    @property
+    def utility(self) -> Utility:
+        return self.customer.utility
+
+    @property
+    def has_left(self) -> bool:
+        return self.agreement is None or (self.agreement.moved_out or date.max) <= self.today
+
+    @cached_property
+    def year(self) -> Period:
+        """The heating year under way, or for a leaver the last."""
+        if self.agreement is None:
+            return self.utility.year_of(self.today)
+        day = min(self.today, (self.agreement.moved_out or date.max) - ONE_DAY)
+        return self.utility.year_of(max(day, self.agreement.moved_in))
+
+    @cached_property
+    def context(self) -> Context:
+        return Context.load(self.utility, self.today)
+
+    def dossier(self, first_day: date) -> tuple[Dossier, Tenancy]:
+        if self.agreement is None:
+            raise Http404
+        dossier = dossier_of(self.context, self.agreement.property, first_day)
+        return dossier, next(t for t in dossier.tenancies if t.agreement.pk == self.agreement.pk)
+
+
+def homes_of(user_id: int | None) -> list[Home]:
+    """Those that the login lives in first."""
+    today = timezone.localdate()
+    customers = {
+        c.pk: c
+        for c in Customer.objects.filter(accesses__user_id=user_id or 0).select_related("utility")
+    }
+    homes = []
+    for agreement in Agreement.objects.filter(customer__in=customers).select_related("property"):
+        agreement.customer = customers[agreement.customer_id]
+        homes.append(Home(agreement.customer, agreement, today))
+    housed = {home.customer.pk for home in homes}
+    homes += (Home(customer, None, today) for pk, customer in customers.items() if pk not in housed)
+    return sorted(homes, key=lambda home: home.has_left)
+
+
+def frame(request: HttpRequest) -> dict[str, Any]:
+    """The home that `?home=` names, else the first, with what the page's frame shows of it."""
+    homes, wanted = homes_of(request.user.pk), request.GET.get("home")
+    home = next((home for home in homes if wanted in (None, home.key)), None)
+    if wanted and home is None:
+        raise Http404
+    if home is None:
+        return {}
+    return {
+        "home": home,
+        "homes": homes,
+        "utility": home.utility,
+        "query": f"?home={home.key}" if homes[1:] else "",
+    }
+
+
+def home_page(template: str) -> Callable[[Callable[..., Any]], Callable[..., HttpResponseBase]]:
+    """For a view that takes the home, and returns its template's values or a response."""
+
+    def decorate(view: Callable[..., Any]) -> Callable[..., HttpResponseBase]:
+        @login_required
+        @never_cache
+        @wraps(view)
+        def page(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+            values = frame(request)
+            if not values:
+                return redirect(
+                    "admin:index" if getattr(request.user, "is_staff", False) else "account_signup"
+                )
+            result = view(request, values["home"], **kwargs)
+            if isinstance(result, HttpResponseBase):
+                return result
+            return render(request, f"portal/{template}.html", values | {"on_paper": False} | result)
+
+        return page
+
+    return decorate

@@ -1,0 +1,169 @@
+"""Where the year is heading: the use so far, the rest in normal weather, and the real tariff."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.cache import cache
+from django.db.models import Max
+from django.utils.translation import get_language
+
+from billing.invoicing import aconto, periods
+from billing.invoicing.budgets import billed_rates, expected_use
+from billing.invoicing.context import Context
+from billing.invoicing.dossiers import Dossier
+from billing.invoicing.facts import expected_facts, measured_facts
+from billing.invoicing.settlements import period_cost
+from billing.metering.consumption import read_span
+from billing.metering.logs import MeterTrouble
+from billing.metering.models import Reading
+from billing.supply.situations import Tenancy
+from portal.homes import Home
+from tariffs.engine import Bill, Facts, Period, Refusal, Register
+from tariffs.engine.money import ZERO, rounded, total_of
+from tariffs.engine.period import ONE_DAY, year_name
+from tariffs.engine.quantities import ENERGY
+from tariffs.quotes import bill_as_json
+
+# With less than this of a year's heat read, the budget is a better guide than the use so far.
+ENOUGH_TO_GO_BY = Decimal("0.15")
+KEPT_SECONDS = 900
+
+
+@dataclass(frozen=True)
+class Forecast:
+    facts: Facts
+    bill: Bill
+    read: Period | None
+    follows_use: bool
+    aconto: Decimal | None  # Billed and still to come. None before the year has a budget.
+
+    @property
+    def difference(self) -> Decimal | None:
+        """What the settlement would be. Negative: money back."""
+        return None if self.aconto is None else self.bill.total - self.aconto
+
+    @property
+    def energy_mwh(self) -> Decimal:
+        return rounded(self.facts.usage[ENERGY].values[self.facts.period.end], 3)
+
+
+def forecast_year(
+    context: Context, dossier: Dossier, tenancy: Tenancy, year: Period
+) -> Forecast | None:
+    """None where the customer has no days in the year, or it cannot be priced yet."""
+    agreement = tenancy.agreement
+    period = periods.billable(context, dossier, agreement, year)
+    if period is None:
+        return None
+    budget = dossier.budget(agreement, year)
+    try:
+        facts, read, follows_use = _facts(
+            context, dossier, tenancy, period, budget.yearly_mwh if budget else None
+        )
+        bill = period_cost(context, dossier, agreement, facts)
+    except Refusal:
+        return None
+    rates = [rate.total for rate in billed_rates(context, dossier, agreement, year)]
+    if budget and context.day < period.end:
+        rates += (rate.total for rate in aconto.rates_to_come(context, dossier, agreement, budget))
+    return Forecast(
+        facts, bill, read, follows_use, total_of(rates) if rates or read == period else None
+    )
+
+
+def _facts(
+    context: Context, dossier: Dossier, tenancy: Tenancy, period: Period, yearly_mwh: Decimal | None
+) -> tuple[Facts, Period | None, bool]:
+    climate, span = context.tariff.climate, read_span(dossier.logs, period)
+    # A reading from the day before the year ends stands for its end.
+    read = span and Period(
+        period.start, period.end if span.end + ONE_DAY >= period.end else span.end
+    )
+    so_far = None
+    try:
+        so_far = measured_facts(context, dossier, tenancy, read)[0] if read else None
+    except MeterTrouble:
+        read = None
+    if so_far and read == period:
+        return so_far, read, True
+    used = so_far.usage[ENERGY].values[read.end] if so_far and read else ZERO
+    follows_use = bool(read and climate.share(read) >= ENOUGH_TO_GO_BY)
+    if read and follows_use:
+        yearly_mwh = used / climate.share(read)
+    elif yearly_mwh is None:
+        year = context.utility.year_of(period.start)
+        yearly_mwh = expected_use(context, dossier, tenancy.agreement, year).yearly_mwh
+    whole = expected_facts(context, dossier, tenancy, period, yearly_mwh)
+    if not (so_far and read and used):
+        return whole, read, follows_use
+
+    def carried_on(register: Register) -> Register:
+        """The rest of the year, with as much of this quantity for each MWh as so far."""
+        last = register.values[read.end]
+        later = {
+            day: last
+            + rounded(
+                yearly_mwh * climate.share(Period(read.end, day), normal=True) * last / used, 3
+            )
+            for day in whole.usage[ENERGY].values
+            if day > read.end
+        }
+        return Register({**register.values, **later})
+
+    usage = {
+        **whole.usage,
+        **{code: carried_on(register) for code, register in so_far.usage.items()},
+    }
+    return (
+        replace(
+            whole, usage=usage, flow_temp_c=so_far.flow_temp_c, return_temp_c=so_far.return_temp_c
+        ),
+        read,
+        follows_use,
+    )
+
+
+def forecast_of(home: Home) -> Forecast | None:
+    return (
+        forecast_year(home.context, *home.dossier(home.year.start), home.year)
+        if home.agreement
+        else None
+    )
+
+
+def as_json(forecast: Forecast, year: Period) -> dict[str, Any]:
+    def day(value: date | None) -> str | None:
+        return value.isoformat() if value else None
+
+    period = forecast.facts.period
+    return {
+        "year": year_name(year),
+        "from": day(period.start),
+        "to": day(period.last_day),
+        "read_until": day(forecast.read.end if forecast.read else None),
+        "follows_use": forecast.follows_use,
+        "energy_mwh": str(forecast.energy_mwh),
+        **bill_as_json(forecast.bill),
+        "aconto": None if forecast.aconto is None else f"{forecast.aconto:.2f}",
+        "difference": None if forecast.difference is None else f"{forecast.difference:.2f}",
+    }
+
+
+def kept_forecast(home: Home) -> dict[str, Any] | None:
+    """It is worked out anew after a reading or a budget, and otherwise after a quarter of an hour."""
+    if home.agreement is None or home.has_left:
+        return None
+    readings = Reading.objects.filter(meter__property_id=home.agreement.property_id)
+    news = (
+        readings.aggregate(Max("pk"))["pk__max"],
+        home.agreement.budgets.aggregate(Max("pk"))["pk__max"],
+    )
+
+    def fresh() -> dict[str, Any]:
+        forecast = forecast_of(home)
+        return as_json(forecast, home.year) if forecast else {}
+
+    key = f"forecast:{home.key}:{home.today}:{get_language()}:{news[0]}:{news[1]}"
+    return cache.get_or_set(key, fresh, KEPT_SECONDS) or None

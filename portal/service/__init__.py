@@ -1,0 +1,1 @@
+"""Self-service. Each errand goes ask, check, receipt."""

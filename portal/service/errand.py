@@ -1,0 +1,47 @@
+"""What every errand has: a form that can say what it will do, and do it."""
+
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+
+from portal.homes import Home
+from portal.models import Request
+from tariffs.common.voices import spoken
+
+
+class Errand(forms.Form):
+    kind: Request.Kind
+    title: Any
+    intro: Any = ""
+    needs_password = False
+
+    token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+
+    def __init__(self, data: Any, home: Home) -> None:
+        super().__init__(data)
+        self.home = home
+        self.warnings: list[str] = []
+
+    def obstacle(self) -> Any:
+        """Why the customer cannot do this now, if so."""
+        return None
+
+    def summary(self) -> list[tuple[str, str]]:
+        """What the customer is asked to check."""
+        return [
+            (str(field.label), self._shown(field))
+            for field in self.visible_fields()
+            if self.cleaned_data.get(field.name) not in (None, "")
+        ]
+
+    def _shown(self, field: forms.BoundField) -> str:
+        value = self.cleaned_data[field.name]
+        return spoken(dict(getattr(field.field, "choices", ())).get(value, value))
+
+    def carry_out(self) -> Request.Status:
+        """By default it is for staff to decide."""
+        return Request.Status.WAITING
+
+    def values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name != "token"}
