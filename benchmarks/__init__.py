@@ -1,1 +1,1 @@
-"""Each measures a piece of work beside a yardstick, in the same run. scripts/benchmark starts them."""
+"""Each measures a piece of work beside a yardstick, in the same run. See scripts/benchmark."""

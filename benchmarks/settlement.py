@@ -48,8 +48,10 @@ def build_town(name: str, count: int) -> None:
     file = tools.table("readings", "meter_no,date,energy,volume_m3,e8,e9", rows)
     tools.cost_of("import_readings", "--utility", SLUG, file)
     tools.sql(
-        "INSERT INTO invoicing_prioraconto (agreement_id, year_start, rate_no, due_date, total, vat, vat_free) "
-        "SELECT id, '2023-07-01', n, date '2023-07-01' + 70 * n, 400000 + 5 * (id % 9973), 80000 + id % 9973, 0 "
+        "INSERT INTO invoicing_prioraconto "
+        "(agreement_id, year_start, rate_no, due_date, total, vat, vat_free) "
+        "SELECT id, '2023-07-01', n, date '2023-07-01' + 70 * n, "
+        "400000 + 5 * (id % 9973), 80000 + id % 9973, 0 "
         "FROM supply_agreement, generate_series(1, 4) n"
     )
     tools.sql("ANALYZE")

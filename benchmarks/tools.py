@@ -88,7 +88,10 @@ def table(name: str, header: str, rows: Iterable[Sequence[object]]) -> Path:
 
 
 def add_houses(count: int) -> None:
-    header = "customer_no,name,email,address,postcode,city,property_no,category,area_m2,meter_no,meter_size_m3h,moved_in,budget_mwh"
+    header = (
+        "customer_no,name,email,address,postcode,city,property_no,category,area_m2,"
+        "meter_no,meter_size_m3h,moved_in,budget_mwh"
+    )
     rows = (
         (
             n,

@@ -1,4 +1,4 @@
-"""The monthly mail about use, and alerts. An alert is sent once, and again only after it has passed."""
+"""The monthly mail about use, and alerts. An alert is sent once for each episode."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta

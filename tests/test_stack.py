@@ -18,7 +18,10 @@ def test_the_stack_starts_serves_and_stops_what_it_started(stack, tmp_path):
     try:
         wait_for(lambda: listens(port) or script.poll())
         assert "Log ind" in urlopen(f"http://127.0.0.1:{port}/").read().decode()
-        commands = f". {folder}/env && {sys.executable} manage.py load_utility horsens && echo $DATABASE_URL $REDIS_URL"
+        commands = (
+            f". {folder}/env && {sys.executable} manage.py load_utility horsens "
+            "&& echo $DATABASE_URL $REDIS_URL"
+        )
         ports = [
             int(found)
             for found in re.findall(r"1:(\d+)/", stack.finish(stack.start("bash", "-c", commands)))

@@ -43,7 +43,8 @@ STEPS = {
         say("Collection notice"),
         "collection",
         say(
-            "The amounts below are still unpaid. If they are not paid by the deadline, the claim can "
+            "The amounts below are still unpaid. If they are not paid by the deadline, "
+            "the claim can "
             "go to debt collection at your cost. Contact us if you need a payment plan."
         ),
     ),
@@ -52,7 +53,8 @@ STEPS = {
         "",
         say(
             "The amounts below are still unpaid. After the deadline we can close your heat supply. "
-            "You avoid that by paying, agreeing a payment plan or giving security. Contact us at once "
+            "You avoid that by paying, agreeing a payment plan or giving security. "
+            "Contact us at once "
             "if children, sick people or animals live at the address."
         ),
     ),
@@ -68,7 +70,8 @@ class Outcome:
 @transaction.atomic
 def chase_arrears(context: Context) -> Outcome:
     """Safe to repeat. It never closes a supply: that is for a person to decide."""
-    utility, outcome, drafts = context.utility, Outcome(), []
+    utility, outcome = context.utility, Outcome()
+    drafts: list[Draft] = []
     lock_accounts(utility.pk)
     deposits.release_after_moves(utility, context.day)
     terms = Terms.of(utility)

@@ -64,7 +64,8 @@ def close_supply(context: Context, agreement: Agreement, closed_by: int) -> Clos
     if not warned or is_paused(customer, account, context.day):
         raise Refusal(
             say(
-                "Closing needs a closing notice whose deadline has passed, and no dispute or payment plan."
+                "Closing needs a closing notice whose deadline has passed, "
+                "and no dispute or payment plan."
             )
         )
     closure = agreement.closures.create(closed_on=context.day, closed_by_id=closed_by)

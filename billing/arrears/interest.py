@@ -89,7 +89,7 @@ class Accrual(NamedTuple):
 
 
 def _late_parts(claim: Claim, through: date) -> Iterator[tuple[Period, Decimal]]:
-    """What is paid by the last timely day bears none. The rest does, from the day after it was due."""
+    """What is paid by the last timely day bears none. The rest does, after its due date."""
     if not claim.bears_interest or through <= claim.pay_by:
         return
     for paid_on, amount in [*claim.covered, (through, claim.open)]:

@@ -25,7 +25,7 @@ LONGEST_WAIT = timedelta(hours=6)
 
 
 def written(customer: Customer, template: str, context: Mapping[str, object]) -> tuple[str, str]:
-    """A mail's subject and text, in the customer's language. The template's first line is the subject."""
+    """Subject and text, in the customer's language. The template's first line is the subject."""
     values = {
         "customer": customer,
         "utility": customer.utility,
@@ -49,7 +49,7 @@ def queue_mail(
 
 @transaction.atomic
 def queue_documents(utility: Utility, now: datetime) -> None:
-    """Put every new document in the outbox. Numbers commit in order, so the highest marks how far."""
+    """Put new documents in the outbox. Numbers commit in order, so the highest marks how far."""
     take_lock("outbox", utility.pk)
     queued = utility.documents.filter(letter__isnull=False).aggregate(last=Max("number", default=0))
     new = utility.documents.filter(number__gt=queued["last"]).order_by("number")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from lxml import etree
 from lxml.builder import ElementMaker
@@ -153,9 +154,8 @@ def e_invoice(document: Document) -> bytes:
     # A credit note may not have a negative total, so the cancelling of a refund is an invoice.
     is_credit = document.credits is not None and document.total <= 0
     kind, sign = ("CreditNote", -1) if is_credit else ("Invoice", 1)
-    root = ElementMaker(
-        namespace=f"{_STEM}{kind}-2", nsmap={None: f"{_STEM}{kind}-2", **_PREFIXES}
-    )(kind)
+    prefixes: Any = {None: f"{_STEM}{kind}-2"} | _PREFIXES
+    root = ElementMaker(namespace=prefixes[None], nsmap=prefixes)(kind)
     root.extend(
         [
             B.CustomizationID(

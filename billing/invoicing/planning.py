@@ -110,7 +110,7 @@ def plan_settlements(plan: Plan) -> None:
 
 
 def _plan_moving_fee(plan: Plan, tenancy: Tenancy) -> None:
-    """A move at the year's end needs no new settlement when it is reported after it. Only its fee."""
+    """A move at the year's end that is reported after the settlement needs only its fee."""
     context, dossier, agreement = plan.context, plan.dossier, tenancy.agreement
     claim = f"moving fee {agreement.pk}"
     if not agreement.moved_out or agreement.stands_in or dossier.revision(claim):

@@ -1,4 +1,4 @@
-"""Each utility's daily run. One run issues all that is ready, so missed days need no catching up."""
+"""Each utility's daily run. It issues all that is ready, so missed days need no catching up."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""Files from Betalingsservice and camt files: recognised by content, and taken whole or not at all."""
+"""Betalingsservice and camt files: recognised by content, and taken whole or not at all."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -53,7 +53,7 @@ def statement(customer: Customer, period: Period) -> list[StatementRow]:
 
 
 def aged_debt(utility: Utility, day: date) -> Iterator[list[object]]:
-    """As the accounts stood at the end of `day`. The first row is the header, the last the total."""
+    """The accounts at the end of `day`. The first row is the header, the last the total."""
     ages = [_("Not due"), "1–30", "31–60", "61–90", _("Over 90 days")]
     yield [_("Customer no."), _("Name"), *ages, _("Credit balance"), _("Balance")]
     totals = [Decimal("0.00")] * (len(ages) + 2)

@@ -50,7 +50,7 @@ class Bearer(HttpBearer):
 api = NinjaAPI(
     title="Varmeportal",
     version="1",
-    description="A customer's key reads that login's own data. A meter system's key posts readings.",
+    description="A customer's key reads their own data. A meter system's key posts readings.",
     auth=Bearer(CustomerToken.objects.filter(user__is_active=True)),
     parser=ExactParser(),
 )

@@ -39,7 +39,7 @@ def _use(document: Document) -> Use:
 
 
 def explain(earlier: Document, later: Document) -> list[Part]:
-    """Weather and own use are priced at the earlier year's price; the change of price takes the rest."""
+    """Weather and own use are priced at the earlier year's price. Prices take the rest."""
     old, new, before, after = _groups(earlier), _groups(later), _use(earlier), _use(later)
     new_price = new["use"] / after.energy_mwh if after.energy_mwh else ZERO
     old_price = old["use"] / before.energy_mwh if before.energy_mwh else new_price

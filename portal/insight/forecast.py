@@ -152,7 +152,7 @@ def as_json(forecast: Forecast, year: Period) -> dict[str, Any]:
 
 
 def kept_forecast(home: Home) -> dict[str, Any] | None:
-    """It is worked out anew after a reading or a budget, and otherwise after a quarter of an hour."""
+    """Worked out anew after a reading or a budget, and else after a quarter of an hour."""
     if home.agreement is None or home.has_left:
         return None
     readings = Reading.objects.filter(meter__property_id=home.agreement.property_id)

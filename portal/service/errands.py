@@ -91,7 +91,8 @@ class ReadingErrand(Errand):
             self.warnings.append(
                 str(
                     _(
-                        "That is far from what we expected. Look at the figure again. If you send it, we check it before it is used."
+                        "That is far from what we expected. Look at the figure again. "
+                        "If you send it, we check it before it is used."
                     )
                 )
             )
@@ -111,7 +112,7 @@ class ReadingErrand(Errand):
             expected=rounded(expected, 3),
         )
 
-    def carry_out(self) -> Status:
+    def carry_out(self) -> Request.Status:
         reading = Reading(meter=self.meters[self.cleaned_data["meter"]], **self.sample._asdict())
         if self.doubt:
             reading.status, reading.doubt = Reading.Status.REVIEW, in_all_languages(self.doubt)
@@ -163,7 +164,7 @@ class AcontoErrand(Errand):
             else []
         )
         if self.budgets:
-            # From the year's first budget, so that many small changes cannot add up past the limits.
+            # From the year's first budget, so that small changes cannot add up past the limits.
             base, utility = self.budgets[-1].yearly_mwh, home.utility
             self.least = rounded(base * (100 - utility.aconto_down_percent) / 100, 1)
             self.most = rounded(base * (100 + utility.aconto_up_percent) / 100, 1)
@@ -200,7 +201,7 @@ class AcontoErrand(Errand):
     def summary(self) -> list[tuple[str, str]]:
         return super().summary() + [(day(rate.due_date), kr(rate.total)) for rate in self.planned]
 
-    def carry_out(self) -> Status:
+    def carry_out(self) -> Request.Status:
         assert self.home.agreement
         corrections.change_budget(
             self.home.context, self.home.agreement, self.cleaned_data["yearly_mwh"]
@@ -274,7 +275,7 @@ class DetailsErrand(Errand):
                 "bank_account_no", _("Give both the registration number and the account number.")
             )
 
-    def carry_out(self) -> Status:
+    def carry_out(self) -> Request.Status:
         customer, values = self.home.customer, self.cleaned_data
         changed = [self.fields[name].label for name in self.changed_data if name != "token"]
         # Told at the old address, so that a change by somebody else does not go unnoticed.

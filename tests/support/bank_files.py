@@ -58,7 +58,8 @@ def camt(day, *payments, kind="053", direction="CRDT", extra=""):
     return (
         f'<?xml version="1.0"?><Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.{kind}.001.02">'
         f"<{outer}><{inner}><Acct><Id><IBAN>DK0000000000012345</IBAN></Id></Acct>"
-        f'<Ntry><Amt Ccy="DKK">{total}</Amt><CdtDbtInd>{direction}</CdtDbtInd>{extra}<Sts>BOOK</Sts>'
+        f'<Ntry><Amt Ccy="DKK">{total}</Amt><CdtDbtInd>{direction}</CdtDbtInd>{extra}'
+        "<Sts>BOOK</Sts>"
         f"<BookgDt><Dt>{day}</Dt></BookgDt><NtryDtls>{details}</NtryDtls></Ntry>"
         f"</{inner}></{outer}></Document>"
     ).encode()

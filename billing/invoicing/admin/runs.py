@@ -111,7 +111,8 @@ class RunAdmin(ReadOnly, ScopedAdmin):
         form = StartForm(posted(request))
         form.fields["utility"] = utility_field(request)
         intro = _(
-            "It works out all that is ready, and issues what needs no approval. Nothing is billed twice."
+            "It works out all that is ready, and issues what needs no approval. "
+            "Nothing is billed twice."
         )
         return self.form_page(request, _("Start a billing run"), form, act, intro=intro)
 

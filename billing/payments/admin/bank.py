@@ -125,7 +125,7 @@ class BankLineAdmin(ReadOnly, ScopedAdmin):
 
 class BankFileAdmin(ReadOnly, ScopedAdmin):
     list_display: Any = ("__str__", "utility", "made_on", "count", "total")
-    fields: Any = ("utility", "made_on", "count", "total")
+    fields = ("utility", "made_on", "count", "total")
 
 
 def _download(file: Delivery | RefundFile, name: str) -> FileResponse:
@@ -165,7 +165,7 @@ class DeliveryAdmin(BankFileAdmin):
 
 @admin.register(RefundFile)
 class RefundFileAdmin(BankFileAdmin):
-    fields = (*BankFileAdmin.fields, "approved_by")
+    fields = (*BankFileAdmin.fields, "approved_by")  # type: ignore[assignment]
 
     @tool(_("Approve refunds"), permission="payments.add_refundfile", on_list=True)
     def approve(self, request: HttpRequest) -> HttpResponseBase:

@@ -75,7 +75,8 @@ def account(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> Http
 def books(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     if (utility := self.utility_for_new(request)) is None:
         return self.choose_utility(request)
-    form, page = PeriodForm.this_year(request), {}
+    form = PeriodForm.this_year(request)
+    page: dict[str, Any] = {}
     form.fields["utility"] = utility_field(request)
     form.data = {**form.data, "utility": utility.pk}
     if form.is_valid():
@@ -90,7 +91,7 @@ def books(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
                 _("Aged debt"): aged,
             }
             return spreadsheet_response(f"{utility.slug}-{period.start}-{period.last_day}", sheets)
-        page |= {"aged": [*aged[:-1][:200], aged[-1]]}  # type: ignore[dict-item]
+        page |= {"aged": [*aged[:-1][:200], aged[-1]]}
     return self.page(
         request, _("Reports"), form=form, method="get", template="admin/payments/books.html", **page
-    )  # type: ignore[arg-type]
+    )

@@ -82,7 +82,8 @@ def write_0601(creditor: Creditor, number: int, day: date, items: Sequence[Colle
     sender, section = f"{creditor.supplier_no}{creditor.subsystem}0601", f"{creditor.pbs_no}0112"
     records = [
         f"BS002{sender}{number:010}{'':19}{day:%d%m%y}",
-        f"BS012{section}{'':5}{creditor.debtor_group}{0:015}{'':4}{day:%d%m%Y}{'':14}{_x(creditor.name, 60)}",
+        f"BS012{section}{'':5}{creditor.debtor_group}{0:015}"
+        f"{'':4}{day:%d%m%Y}{'':14}{_x(creditor.name, 60)}",
         *body,
         f"BS092{section}00000{creditor.debtor_group}{'':4}{counts}{'':15}{addresses:011}",
         f"BS992{sender}{1:011}{counts}{0:015}{addresses:011}{0:034}",

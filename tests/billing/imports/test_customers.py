@@ -21,7 +21,8 @@ def test_a_danish_file_gives_what_the_clean_one_does(horsens):
     danish = (
         "Kundeliste\r\n\r\nKundenr;Navn;E-mail;Adresse;Postnr;By;Ejendomsnr;Kategori;Areal;Målernr;"
         "Målerstørrelse;Indflytning;Budget\r\n"
-        "7;Prøve Kunde 1;kunde1@varme.example;Prøvevej 1;9999;Prøveby;P1;BOLIG;1.300,5;71;1,5;01-01-2015;18,1\r\n"
+        "7;Prøve Kunde 1;kunde1@varme.example;Prøvevej 1;9999;Prøveby;P1;BOLIG;"
+        "1.300,5;71;1,5;01-01-2015;18,1\r\n"
     )
 
     assert (

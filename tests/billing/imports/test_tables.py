@@ -1,4 +1,4 @@
-"""Files as people save them give the result of the clean file, or a refusal that says what to do."""
+"""Files as people save them give the clean file's result, or a refusal that says what to do."""
 
 import csv
 from datetime import date, datetime
@@ -16,8 +16,15 @@ from billing.imports.tables.columns import Layout
 from billing.imports.tables.table import Table
 from tariffs.engine import Refusal
 
-CLEAN = "meter_no,date,energy,volume_m3\n0071,2024-02-01,1118.100,236.87\nMÅ2,2024-12-31,98.250,1300.5\n"
-DANISH = "Målernr;Dato;Aflæsning;Volumen\r\n0071;01-02-2024;1.118,100;236,87\r\nMÅ2;31.12.2024;98,250;1.300,5\r\n"
+CLEAN = (
+    "meter_no,date,energy,volume_m3\n"
+    "0071,2024-02-01,1118.100,236.87\n"  # A leading zero.
+    "MÅ2,2024-12-31,98.250,1300.5\n"
+)
+DANISH = (
+    "Målernr;Dato;Aflæsning;Volumen\r\n"
+    "0071;01-02-2024;1.118,100;236,87\r\nMÅ2;31.12.2024;98,250;1.300,5\r\n"
+)
 RIGHT = [
     ("0071", date(2024, 2, 1), Decimal("1118.1"), Decimal("236.87")),
     ("MÅ2", date(2024, 12, 31), Decimal("98.25"), Decimal("1300.5")),

@@ -20,6 +20,7 @@ def test_every_kind_of_document_is_a_valid_e_invoice(town, tmp_path):
     naestved.readings(
         ("M1", "2025-01-20", 0, 0, 0, 0), ("M1", "2026-01-01", "33.333", 700, 49000, 19000)
     )
+    naestved.readings(("M2", "2025-01-01", 0), ("M2", "2026-01-01", 18))
     naestved.bill("2025-01-20")
     naestved.run("chase_arrears", "--date", "2025-03-01")
     naestved.bill("2025-09-20")

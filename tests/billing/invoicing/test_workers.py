@@ -43,7 +43,7 @@ def billed_once():
 
 @contextmanager
 def stopped_in_mid_chunk():
-    """Yields a function that waits until a worker has written half a chunk, and gives its backend."""
+    """Yields a function that waits for a half-written chunk, and gives its worker's backend."""
     other = connections.create_connection("default")
     other.set_autocommit(False)
     other.cursor().execute("LOCK invoicing_settledmeter IN SHARE MODE")
