@@ -62,8 +62,12 @@ def _busy_and_all_ticks() -> tuple[int, int]:
     return sum(ticks) - ticks[3] - ticks[4], sum(ticks)
 
 
-def settle(town: str, count: int, workers: int) -> Cost:
+def settle_copy(town: str, count: int, workers: int) -> Cost:
     tools.use_database("work", copy_of=town)
+    return settle(count, workers)
+
+
+def settle(count: int, workers: int) -> Cost:
     options = ("--pool", "solo", "--queues", "billing", "--without-mingle")
     processes = [
         tools.start(
@@ -110,13 +114,13 @@ def queries_per_chunk(town: str) -> int:
 def run(sizes: Namespace) -> None:
     large, small = sizes.agreements, sizes.agreements // 10
     build_town("small", small)
-    tenth = settle("small", small, 1)
+    tenth = settle_copy("small", small, 1)
     build_town("large", large)
-    one = settle("large", large, 1)
+    one = settle_copy("large", large, 1)
     report("  against a tenth as many", f"ratio {one.seconds / tenth.seconds:.1f}")
     copy = tools.copy_seconds(STORED, "large")
     report("  COPY of the same rows", f"{copy:.1f} s, ratio {one.seconds / copy:.1f}")
-    two = settle("large", large, 2)
+    two = settle_copy("large", large, 2)
     report("  against one worker", f"{one.seconds / two.seconds:.2f} times faster")
     report(
         "  queries for a chunk, small and large",

@@ -1,4 +1,4 @@
-"""Settings come from the environment or a .env file. docs/operations.md lists them."""
+"""Settings come from the environment or a .env file. docs/settings.md lists them."""
 
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -10,11 +10,16 @@ from config.secret import stored_secret
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 
-env = environ.Env()
-if (BASE_DIR / ".env").exists():
-    env.read_env(BASE_DIR / ".env")
+IS_CHECKOUT = (BASE_DIR / "manage.py").exists()
 
-DATA_DIR = Path(env.str("DATA_DIR", str(BASE_DIR / "data"))).resolve()
+env = environ.Env()
+_env_file = (BASE_DIR if IS_CHECKOUT else Path.cwd()) / ".env"
+if _env_file.is_file():
+    env.read_env(_env_file)
+
+_user_data = Path(env.str("XDG_DATA_HOME", "") or "~/.local/share", "varmeportal")
+_default_data = BASE_DIR / "data" if IS_CHECKOUT else _user_data
+DATA_DIR = Path(env.str("DATA_DIR", "") or _default_data).expanduser().resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 DEBUG = env.bool("DEBUG", False)
@@ -24,7 +29,25 @@ ALLOWED_HOSTS = env.list(
     "ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
 )
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
+_is_https = SITE_URL.startswith("https://")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _is_https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _is_https
+SECURE_HSTS_SECONDS = 365 * 86400 if _is_https else 0
+SECURE_REDIRECT_EXEMPT = ["^health/$"]
+SESSION_COOKIE_AGE = 12 * 3600
+# Varmeportal speaks no TLS itself, so an https address means that a proxy stands in front.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.int("TRUSTED_PROXIES", int(_is_https))
+if ALLAUTH_TRUSTED_PROXY_COUNT:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "base-uri": ["'none'"],
+        "object-src": ["'none'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
 
 INSTALLED_APPS = [
     "tariffs",
@@ -54,6 +77,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "portal.language.danish_unless_chosen",
     "django.middleware.locale.LocaleMiddleware",
@@ -63,6 +87,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.staff.gate.staff_gate",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -126,7 +151,8 @@ CHUNK_SIZE = env.int("CHUNK_SIZE", 200)
 PATIENCE_SECONDS = env.int("PATIENCE_SECONDS", 60)  # With no progress, tasks are taken as lost.
 
 # The cache holds login rate limits, so it must be shared between processes.
-CACHES = {"default": env.cache_url_config(REDIS_URL or f"filecache://{DATA_DIR / 'cache'}")}
+_file_cache = f"filecache://{DATA_DIR / 'cache'}?max_entries=20000"
+CACHES = {"default": env.cache_url_config(REDIS_URL or _file_cache)}
 
 # Without a mail server, bills wait in the outbox and login mails are written to the console.
 HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
@@ -137,6 +163,7 @@ DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "varmeportal@localhost")
 AUTHENTICATION_BACKENDS = [
     "django.contrib.auth.backends.ModelBackend",
     "allauth.account.auth_backends.AuthenticationBackend",
+    "portal.staff.roles.RoleBackend",
 ]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
@@ -163,7 +190,11 @@ ACCOUNT_RATE_LIMITS = {
     "activate": "10/h/ip,10/h/key",
     "confirm_password": "10/h/user",
     "self_service": "30/h/user",
+    "staff_login": "30/5m/ip,10/5m/key",
 }
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "Varmeportal"
+MFA_TOTP_TOLERANCE = 1
 
 # An OpenID Connect broker is how MitID is reached.
 SOCIALACCOUNT_ADAPTER = "portal.accounts.BrokerAdapter"
@@ -197,7 +228,10 @@ MEDIA_ROOT = DATA_DIR / "files"  # No URL leads here: files are served by views 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "level": "WARNING"}},
+    "formatters": {"plain": {"class": "logging.Formatter" if DEBUG else "config.logs.Impersonal"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "level": "WARNING", "formatter": "plain"}
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django.request": {"level": "ERROR"}, "fontTools": {"level": "ERROR"}},
 }

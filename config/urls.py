@@ -5,6 +5,8 @@ from django.urls import include, path, re_path
 from django.views.i18n import set_language
 
 from portal.api.routes import api
+from portal.operations.health import health
+from portal.staff.gate import ask_for_code
 from portal.views import activation
 
 # Only the pages of allauth that the portal uses and styles.
@@ -38,6 +40,8 @@ urlpatterns = [
     path("prices/", include("portal.prices.urls")),
     path("accounts/", include(account_urls)),
     path("api/v1/", api.urls),
+    path("health/", health, name="health"),
+    path("accounts/code/", ask_for_code, name="staff_code"),
     path("admin/", admin.site.urls),
     path("language/", set_language, name="set_language"),
 ]

@@ -20,6 +20,10 @@ class Adapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
+    def get_login_stages(self) -> list[str]:
+        # Only staff have an authenticator app, and the admin asks for its code itself.
+        return [stage for stage in super().get_login_stages() if ".mfa." not in stage]
+
     def format_email_subject(self, subject: str) -> str:
         return subject
 

@@ -9,6 +9,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+import portal.operations.admin
+import portal.staff.admin  # noqa: F401
 from billing.arrears.admin import PlanForm
 from billing.arrears.decisions import make_plan
 from billing.invoicing.context import Context

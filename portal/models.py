@@ -34,6 +34,35 @@ class Access(models.Model):
         return f"{self.user.email}: {self.customer}"
 
 
+class Role(models.Model):
+    """What a member of staff does at one utility."""
+
+    class Kind(models.TextChoices):
+        SERVICE = "service", _("Customer service")
+        BILLING = "billing", _("Billing")
+        TARIFFS = "tariffs", _("Tariff editor")
+        AUDITOR = "auditor", _("Auditor")
+
+    utility_path = "utility"
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="roles")
+    utility = models.ForeignKey(
+        Utility, models.CASCADE, related_name="roles", verbose_name=_("utility")
+    )
+    kind = models.CharField(_("role"), max_length=10, choices=Kind)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["user", "utility", "kind"], name="one_role"),
+        )
+        verbose_name = _("role")
+        verbose_name_plural = _("roles")
+
+    def __str__(self) -> str:
+        return f"{self.utility}: {self.get_kind_display()}"
+
+
 class Request(models.Model):
     """Something that a customer has done or asked for in the portal, and its receipt."""
 

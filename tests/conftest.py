@@ -2,13 +2,16 @@ import os
 import shutil
 
 import pytest
+from django.contrib.auth.signals import user_logged_in
 from django.core.cache import cache
 from django.db import connection
+from django.dispatch import receiver
 from django.test import TransactionTestCase
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
+from portal.staff.gate import PASSED
 from tariffs.common import guards
 from tests.support.processes import MailServer, Stack
 from tests.support.town import Town
@@ -42,6 +45,13 @@ def _fresh_process_state(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "files"
     cache.clear()
     translation.activate("da")
+
+
+@receiver(user_logged_in)
+def _past_the_code(request, user, **_kwargs):
+    """The tests of the second factor use a login of another name."""
+    if user.username == "staff":
+        request.session[PASSED] = True
 
 
 @pytest.fixture

@@ -147,7 +147,7 @@ def close(self: ScopedAdmin, request: HttpRequest, agreement: Agreement) -> Http
 
 
 @DocumentAdmin.add_tool
-@tool(_("Send reminders"), permission="arrears.add_paymentplan", on_list=True)
+@tool(_("Send reminders"), permission="invoicing.add_document", on_list=True)
 def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     def act(values: dict[str, Any]) -> HttpResponseBase:
         outcome = chase_arrears(_today(values["utility"]))

@@ -87,6 +87,7 @@ class Customer(Addressed):
         ],
         help_text=_("For refunds."),
     )
+    anonymised_on = models.DateField(null=True, editable=False)
 
     class Meta:
         ordering = ("utility_id", "customer_no")

@@ -21,14 +21,12 @@ from billing.ledger.booking import book_payment
 from billing.ledger.open_items import account_of, all_accounts
 from billing.payments import refunds
 from portal.accounts import grant_access
-from portal.demo import readings, towns
+from portal.demo import PASSWORD, STAFF_LOGIN, readings, towns
 from tariffs import publishing, store
 from tariffs.engine import Period, Refusal, say
 from tariffs.files.loading import load_utility, read_source
 from tariffs.models import Utility
 
-STAFF_LOGIN = "personale"
-PASSWORD = "varme-demo"
 LATE_PAYER, REFUNDED = "1003", "1005"
 
 

@@ -5,6 +5,7 @@ migrations, because SQLite alters a table by rebuilding it, which drops its trig
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -97,6 +98,17 @@ def install(connection: BaseDatabaseWrapper) -> None:
         remove(connection)
         for _name, sql in _triggers(connection):
             cursor.execute(sql)
+
+
+@contextmanager
+def lifted(connection: BaseDatabaseWrapper) -> Iterator[None]:
+    """For anonymising alone. It is one transaction, so nobody else ever finds the guards gone."""
+    with transaction.atomic(connection.alias):
+        if connection.vendor == "postgresql":
+            connection.check_constraints()  # A trigger cannot be dropped while it waits to run.
+        remove(connection)
+        yield
+        install(connection)
 
 
 def before_migrate(using: str, plan: list[Any], **_kwargs: Any) -> None:

@@ -1,6 +1,7 @@
 from django.contrib.auth.models import Permission, User
 
 from portal.accounts import grant_access
+from portal.models import CustomerToken
 
 PASSWORD = "a-test-password"
 
@@ -27,3 +28,11 @@ def log_in(page, user):
     page.fill("[name=password]", PASSWORD)
     page.keyboard.press("Enter")
     page.wait_for_selector("form[action$='logout/']")
+
+
+def key_for(user):
+    """The headers of a call to the API."""
+    token = CustomerToken(user=user, name="test")
+    secret = token.new_secret()
+    token.save()
+    return {"authorization": f"Bearer {secret}"}

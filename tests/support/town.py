@@ -3,7 +3,7 @@
 import csv
 import json
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from io import BytesIO, StringIO
 
@@ -118,6 +118,16 @@ class Town:
         return self.load(
             "readings", [dict(zip(READING, row, strict=False)) for row in rows], check=check
         )
+
+    def daily(self, *spells, meter="M1", start="2023-07-01"):
+        """A reading a day. Each spell is (days, MWh a day, return °C), at a flow of 60 °C."""
+        day, mwh, m3, e9 = date.fromisoformat(start), Decimal(0), 0, 0
+        rows = [(meter, day, 0, 0, 0, 0)]
+        for days, use, back in spells:
+            for _ in range(days):
+                day, mwh, m3, e9 = day + timedelta(1), mwh + Decimal(use), m3 + 2, e9 + 2 * back
+                rows.append((meter, day, mwh, m3, 60 * m3, e9))
+        return self.readings(*rows)
 
     def bill(self, day, *args, check=True):
         return self.run("bill", "--date", day, *args, check=check)

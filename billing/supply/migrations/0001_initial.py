@@ -223,6 +223,7 @@ class Migration(migrations.Migration):
                         verbose_name="bank account number",
                     ),
                 ),
+                ("anonymised_on", models.DateField(editable=False, null=True)),
                 (
                     "utility",
                     models.ForeignKey(

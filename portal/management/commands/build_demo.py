@@ -3,7 +3,8 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone
 
-from portal.demo.build import PASSWORD, STAFF_LOGIN, build_demo, customer_login
+from portal.demo import PASSWORD, STAFF_LOGIN
+from portal.demo.build import build_demo, customer_login
 from portal.demo.towns import TOWNS
 from tariffs.common.commands import PlainCommand
 

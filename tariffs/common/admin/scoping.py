@@ -15,12 +15,13 @@ from tariffs.common.admin.tools import WithTools
 from tariffs.models import Utility
 
 _CURRENT = "varmeportal.utility"
+WORKING_AT = "varmeportal.working_at"  # The ids of the utilities at which the user's roles hold.
 
 
 def utilities_of(request: HttpRequest) -> QuerySet[Utility]:
     if getattr(request.user, "is_superuser", False):
         return Utility.objects.all()
-    return Utility.objects.filter(staff=request.user.pk or 0)
+    return Utility.objects.filter(pk__in=request.META.get(WORKING_AT, ()))
 
 
 def within(rows: QuerySet[Any], utilities: Any) -> QuerySet[Any]:

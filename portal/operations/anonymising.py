@@ -1,0 +1,126 @@
+"""Removes who a former customer was. The amounts, and the property's own history, stay."""
+
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.contrib.admin.models import LogEntry
+from django.contrib.auth.models import User
+from django.contrib.contenttypes.models import ContentType
+from django.core.files.storage import default_storage
+from django.db import connection, transaction
+from django.db.models import Max, QuerySet, Sum, Value
+from django.db.models.functions import Replace
+
+from billing.arrears.models import Deposit, Dispute
+from billing.imports.models import Upload
+from billing.invoicing import issuing
+from billing.invoicing.models import Document, Hold, Offer, PrintFile, StoredPdf
+from billing.ledger.models import Account, Entry, Posting
+from billing.payments.models import BankLine, Delivery, RefundFile
+from billing.supply.models import Customer
+from tariffs.common import guards
+from tariffs.engine import Refusal, say
+
+KEPT_YEARS = 5
+NAME = "Anonym"
+REMOVED = b"The content was removed when a customer in it was anonymised.\n"
+BLANKED = ("address", "postcode", "city", "email", "phone", "ean_no", "buyer_reference")
+BLANKED += ("activation_code", "bank_reg_no", "bank_account_no")  # type: ignore[assignment]
+
+
+def last_day_of_business(customer: Customer) -> date:
+    """Refuses a customer who still has a property, or money to settle."""
+    agreements = customer.agreements.all()
+    owns = customer.utility.properties.filter(owner=customer).exists()
+    if owns or agreements.filter(moved_out=None).exists():
+        raise Refusal(say("The customer still has or owns a property."))
+    for account in (Account.RECEIVABLE, Account.DEPOSITS):
+        postings = Posting.objects.filter(entry__customer=customer, account=account)
+        if postings.aggregate(sum=Sum("amount"))["sum"]:
+            raise Refusal(say("The customer's account or deposit is not settled."))
+    days = (
+        customer.entries.aggregate(day=Max("day"))["day"],
+        agreements.aggregate(day=Max("moved_out"))["day"],
+    )
+    return max(filter(None, days), default=date(1990, 1, 1))
+
+
+@transaction.atomic
+def anonymise(customer: Customer, today: date) -> None:
+    list(Customer.objects.select_for_update().filter(pk=customer.pk))
+    last = last_day_of_business(customer)
+    # The financial year is the heating year or the calendar year. The later end is safe for both.
+    end = max(customer.utility.year_of(last).end, date(last.year + 1, 1, 1))
+    if today < (free_on := end.replace(year=end.year + KEPT_YEARS)):
+        raise Refusal(say("The records must be kept until {day}.", day=free_on))
+    _clear_history(customer)
+    _delete_files(customer, last)
+    with guards.lifted(connection):
+        for document in customer.documents.prefetch_related("lines", "meters"):
+            _reseal(document)
+        customer.entries.update(note="")
+    for offer in Offer.objects.filter(customer=customer):
+        Offer.objects.filter(pk=offer.pk).update(data=_without_buyer(offer.data))
+    BankLine.objects.filter(customer=customer).update(text="", cause=None)
+    Dispute.objects.filter(customer=customer).update(reason="")
+    Deposit.objects.filter(agreement__customer=customer).update(reason="")
+    Hold.objects.filter(agreement__customer=customer).delete()
+    logins = list(customer.accesses.values_list("user_id", flat=True))
+    for rows in (customer.letters, customer.requests, customer.mandates, customer.accesses):
+        rows.all().delete()
+    User.objects.filter(pk__in=logins, is_staff=False, accesses=None).delete()
+    Customer.objects.filter(pk=customer.pk).update(
+        name=NAME, anonymised_on=today, **dict.fromkeys(BLANKED, "")
+    )
+    customer.refresh_from_db()
+
+
+def _without_buyer(data: dict[str, Any]) -> dict[str, Any]:
+    buyer = dict.fromkeys(data["buyer"], "") | {"number": data["buyer"]["number"], "name": NAME}
+    return data | {"buyer": buyer}
+
+
+def _reseal(document: Document) -> None:
+    seal = partial(issuing.seal, document, document.lines.all(), document.meters.all())
+    if seal() != document.seal:  # A new seal would hide the change.
+        raise Refusal(say("Document {number} has changed.", number=str(document.number)))
+    document.data = _without_buyer(document.data) | {"note": None, "activation_code": ""}
+    Document.objects.filter(pk=document.pk).update(data=document.data, seal=seal())
+
+
+def _delete_files(customer: Customer, last: date) -> None:
+    """A file that is shared with others is as old as these records, so nobody needs it."""
+    utility = customer.utility
+    pdfs = StoredPdf.objects.filter(document__customer=customer)
+    uploads = Upload.objects.filter(utility=utility, uploaded_at__date__lte=last)
+    printed = PrintFile.objects.filter(pk__in=customer.letters.values("print_file"))
+    for rows in (pdfs, uploads, printed):
+        for name in filter(None, rows.values_list("file", flat=True)):
+            transaction.on_commit(partial(default_storage.delete, name))
+    pdfs.delete()
+    uploads.delete()
+    Delivery.objects.filter(claims__entry__customer=customer).update(content=REMOVED)
+    paid_out = customer.entries.filter(kind=Entry.Kind.REFUND).values("day")
+    RefundFile.objects.filter(utility=utility, made_on__in=paid_out).update(content=REMOVED)
+
+
+def _clear_history(customer: Customer) -> None:
+    def history(rows: QuerySet[Any]) -> QuerySet[LogEntry]:
+        ids = [str(pk) for pk in rows.values_list("pk", flat=True)]
+        kind = ContentType.objects.get_for_model(rows.model)
+        return LogEntry.objects.filter(content_type=kind, object_id__in=ids)
+
+    own: list[QuerySet[Any]] = [
+        Customer.objects.filter(pk=customer.pk),
+        Deposit.objects.filter(agreement__customer=customer),
+    ]
+    for relation in Customer._meta.related_objects:
+        own.append(relation.related_model.objects.filter(**{relation.field.name: customer}))
+    for rows in own:
+        history(rows).update(object_repr=NAME, change_message="")
+    old, new = Value(str(customer)), Value(f"{customer.customer_no} {NAME}")
+    LogEntry.objects.update(
+        object_repr=Replace("object_repr", old, new),
+        change_message=Replace("change_message", old, new),
+    )

@@ -1,0 +1,146 @@
+"""A backup: a zip of every table as JSON lines, and the stored files. It fits either database.
+
+The manifest lists the migrations that the tables follow. Restoring builds that schema, fills it and
+then migrates on, so a later release reads it too. This is a stored format.
+"""
+
+import json
+import shutil
+import tempfile
+import zlib
+from base64 import b64encode
+from collections.abc import Iterator
+from io import TextIOWrapper
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from tariffs.common import guards
+from tariffs.engine import Refusal, say
+
+FORMAT, MANIFEST, FILES = 1, "manifest.json", "files/"
+LEFT_OUT = {"django_session"}  # Whoever read a backup could take over a login with these.
+BATCH = 2000
+
+
+def _tables(executor: MigrationExecutor, migrations: Any) -> dict[str, Any]:
+    """The models as they are after these migrations, which the code may be ahead of."""
+    apps = executor.loader.project_state(sorted(migrations)).apps
+    models = apps.get_models(include_auto_created=True)
+    return {m._meta.db_table: m for m in models if m._meta.db_table not in LEFT_OUT}
+
+
+def _as_text(value: object) -> str:
+    return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
+
+
+def back_up(path: Path) -> dict[str, int]:
+    """Returns each table's number of rows. The file appears only when it is whole."""
+    if path.exists():
+        raise Refusal(say("{file} exists already.", file=str(path)))
+    executor = MigrationExecutor(connection)
+    migrations = sorted(set(executor.loader.applied_migrations) & set(executor.loader.graph.nodes))
+    if not migrations:
+        raise Refusal(say("The database is empty."))
+    root, tables = Path(settings.MEDIA_ROOT), {}
+    with tempfile.NamedTemporaryFile(dir=path.parent) as draft:
+        with ZipFile(draft, "w", ZIP_DEFLATED) as archive:
+            with transaction.atomic():
+                if connection.vendor == "postgresql":  # On SQLite, the transaction stops writers.
+                    connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+                for name, model in _tables(executor, migrations).items():
+                    tables[name] = _write_table(archive, name, model)
+            for file in sorted(file for file in root.rglob("*") if file.is_file()):
+                archive.write(file, FILES + file.relative_to(root).as_posix())
+            manifest = {"format": FORMAT, "migrations": migrations, "rows": tables}
+            archive.writestr(MANIFEST, json.dumps(manifest))
+        draft.flush()
+        Path(draft.name).chmod(0o600)
+        path.hardlink_to(draft.name)
+    return tables
+
+
+def _write_table(archive: ZipFile, name: str, model: Any) -> int:
+    columns, count = [field.attname for field in model._meta.concrete_fields], 0
+    with TextIOWrapper(archive.open(f"{name}.jsonl", "w", force_zip64=True), "utf-8") as file:
+        file.write(json.dumps(columns) + "\n")
+        for row in model._base_manager.order_by("pk").values_list(*columns).iterator(BATCH):
+            file.write(json.dumps(row, default=_as_text, sort_keys=True) + "\n")
+            count += 1
+    return count
+
+
+def restore(path: Path) -> dict[str, int]:
+    try:
+        archive = ZipFile(path)
+        manifest = json.loads(archive.read(MANIFEST))
+        is_whole = archive.testzip() is None
+    except (BadZipFile, KeyError, ValueError, zlib.error):
+        is_whole = False
+    if not is_whole:
+        raise Refusal(say("{file} is damaged, or is not a backup.", file=str(path)))
+    executor = MigrationExecutor(connection)
+    migrations = {(app, name) for app, name in manifest["migrations"]}
+    if manifest["format"] > FORMAT or migrations - set(executor.loader.graph.nodes):
+        raise Refusal(say("The backup is from a later release. Upgrade first."))
+    if _holds_data() or set(executor.loader.applied_migrations) - migrations:
+        raise Refusal(say("Restoring needs a new, empty database."))
+    ahead = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    plan = [step for step in ahead if (step[0].app_label, step[0].name) in migrations]
+    executor.migrate(sorted(migrations), plan)
+    with archive, transaction.atomic():
+        _fill(archive, _tables(executor, migrations))
+        _unpack_files(archive)
+    call_command("migrate", verbosity=0, skip_checks=True)
+    rows: dict[str, int] = manifest["rows"]
+    return rows
+
+
+def _holds_data() -> bool:
+    present = {"tariffs_utility", "auth_user"} & set(connection.introspection.table_names())
+    with connection.cursor() as cursor:
+        return any(cursor.execute(f"SELECT 1 FROM {name} LIMIT 1").fetchone() for name in present)
+
+
+def _fill(archive: ZipFile, tables: dict[str, Any]) -> None:
+    quote = connection.ops.quote_name
+    guards.remove(connection)  # `migrate` puts them back.
+    with connection.cursor() as cursor:
+        for name, model in tables.items():
+            cursor.execute(f"DELETE FROM {quote(name)}")  # `migrate` makes permissions.
+            with archive.open(f"{name}.jsonl") as file:
+                by_name = {field.attname: field for field in model._meta.concrete_fields}
+                fields = [by_name[column] for column in json.loads(next(file))]
+                columns = ", ".join(quote(field.column) for field in fields)
+                marks = ", ".join(["%s"] * len(fields))
+                rows = _stored_values(file, fields)
+                # Not through the models, which would stamp today's date on some rows.
+                while batch := list(islice(rows, BATCH)):
+                    cursor.executemany(
+                        f"INSERT INTO {quote(name)} ({columns}) VALUES ({marks})", batch
+                    )
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+            cursor.execute(statement)
+
+
+def _stored_values(lines: Any, fields: list[Any]) -> Iterator[list[Any]]:
+    for line in lines:
+        yield [
+            field.get_db_prep_save(field.to_python(value), connection)
+            for field, value in zip(fields, json.loads(line), strict=True)
+        ]
+
+
+def _unpack_files(archive: ZipFile) -> None:
+    with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
+        names = [name for name in archive.namelist() if name.startswith(FILES)]
+        archive.extractall(folder, names)
+        if names:
+            shutil.copytree(Path(folder, FILES), settings.MEDIA_ROOT, dirs_exist_ok=True)

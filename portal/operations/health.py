@@ -1,0 +1,39 @@
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from redis import Redis, RedisError
+
+from billing.invoicing.schedule import last_heartbeat
+from tariffs.models import Utility
+
+
+def _broker() -> str:
+    if not settings.REDIS_URL:
+        return "unused"
+    try:
+        with Redis.from_url(settings.REDIS_URL, socket_timeout=2) as redis:
+            redis.ping()
+    except RedisError:
+        return "down"
+    return "ok"
+
+
+@never_cache
+def health(request: HttpRequest) -> JsonResponse:
+    """503 if something is down, or if a real utility relies on a schedule that has stopped."""
+    state: dict[str, object] = {"database": "ok", "broker": _broker()}
+    try:
+        beat = last_heartbeat()
+        is_needed = Utility.objects.filter(is_scheduled=True, is_demo=False).exists()
+    except DatabaseError:
+        return JsonResponse(state | {"database": "down"}, status=503)
+    age = timezone.now() - beat if beat else None
+    # Beat ticks every minute. Cron may run as seldom as once a day.
+    is_fresh = age is not None and age < timedelta(hours=1 if settings.REDIS_URL else 25)
+    state["schedule"] = "ok" if is_fresh else "down" if is_needed else "unused"
+    state["last_beat_seconds"] = None if age is None else int(age.total_seconds())
+    return JsonResponse(state, status=503 if "down" in state.values() else 200)

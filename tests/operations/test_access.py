@@ -1,0 +1,120 @@
+"""Every URL has a declared rule, and is tried by four visitors who must not get Horsens no. 1."""
+
+import re
+
+import pytest
+import time_machine
+from django.contrib import admin
+from django.test import Client
+from django.urls import URLResolver, get_resolver
+
+from portal.models import Request
+from tariffs.common.admin.scoping import within
+from tests.support.logins import customer_user, key_for, staff_user
+
+PUBLIC = """
+    account_login account_signup choose_login account_logout account_inactive
+    account_reset_password account_reset_password_done account_reset_password_from_key
+    account_reset_password_from_key_done socialaccount_login_cancelled socialaccount_login_error
+    openid_connect_login openid_connect_callback set_language health portal:stop_mails
+    prices:index prices:sheet prices:colour prices:logo prices:pdf prices:calculator
+    prices:connection api-1:openapi-json api-1:openapi-view api-1:api-root admin:login
+"""
+ANY_LOGIN = """
+    account_change_password account_set_password portal:documents api-1:homes api-1:documents
+"""
+OWNER = """
+    portal:overview portal:forecast portal:account portal:my_prices portal:use portal:cooling
+    portal:why portal:document portal:pdf portal:service portal:mails portal:tokens portal:my_data
+    portal:receipt portal:errand api-1:consumption api-1:forecast api-1:pdf
+"""
+METER_SYSTEM = "api-1:readings"
+STAFF = """
+    staff_code admin:index admin:logout admin:password_change admin:password_change_done
+    admin:autocomplete admin:jsi18n admin:view_on_site admin:app_list admin:None
+"""
+RULES = {"public": PUBLIC, "login": ANY_LOGIN, "owner": OWNER, "meter": METER_SYSTEM}
+RULES = {name: rule for rule, names in (RULES | {"staff": STAFF}).items() for name in names.split()}
+MODELS = {f"admin:{m._meta.app_label}_{m._meta.model_name}": m for m in admin.site._registry}
+SECRETS = ("Hemmelig", "hemmelig@", "Skjultvej")
+
+
+def routes(patterns, prefix="/", namespace=""):
+    for pattern in patterns:
+        route = prefix + str(pattern.pattern).strip("^$")
+        if isinstance(pattern, URLResolver):
+            inner = f"{pattern.namespace}:" if pattern.namespace else namespace
+            yield from routes(pattern.url_patterns, route, inner)
+        else:
+            yield f"{namespace}{pattern.name}", route
+
+
+def rule_of(name):
+    model = next((m for start, m in MODELS.items() if name.startswith(f"{start}_")), None)
+    if model and model._meta.app_label == "auth":
+        return "superuser", model
+    if model and hasattr(model, "utility_path"):
+        return "own utility", model
+    return RULES.get(name), None
+
+
+def test_every_url_has_a_rule():
+    names = {name for name, _route in routes(get_resolver().url_patterns)}
+
+    assert [name for name in names if rule_of(name)[0] is None] == []
+    assert set(RULES) <= names
+
+
+@pytest.mark.parametrize("visitor", ["anonymous", "customer", "former tenant", "staff"])
+@time_machine.travel("2024-08-25")
+def test_nobody_else_gets_in(horsens, town, visitor):
+    horsens.customers({}, {})
+    horsens.readings(*((f"M{n}", f"{y}-07-01", y - 2000) for n in (1, 2) for y in (2023, 2024)))
+    horsens.move("2024-07-01")
+    victim = horsens.utility.customers.filter(customer_no=101)
+    victim.update(name="Hemmelig", email="hemmelig@varme.example", address="Skjultvej 1")
+    horsens.bill("2024-08-20")
+    victim, client, headers = victim.get(), Client(), {}
+    made = {"token": "0" * 32, "kind": "plan", "status": "waiting", "values": {}, "receipt": []}
+    home, owner = victim.agreements.get().pk, customer_user(horsens, 101)
+    values = {"slug": "horsens", "utility": "horsens", "home_id": home, "kind": "details"}
+    values |= {"number": victim.documents.get().number, "app_label": "supply"}
+    values["pk"] = Request.objects.create(customer=victim, **made).pk
+    if visitor != "anonymous":
+        number = {"customer": 2, "former tenant": 1}.get(visitor)
+        user = (
+            customer_user(horsens, number) if number else staff_user(town("naestved", "2025-01-01"))
+        )
+        headers = key_for(user)
+    own_client = Client(headers=key_for(owner))
+    own_client.force_login(owner)
+
+    for name, route in routes(get_resolver().url_patterns):
+        rule, model = rule_of(name)
+        row = owner if rule == "superuser" else None
+        if rule == "own utility":
+            row = within(model.objects.all(), [horsens.utility.pk]).last()
+        given = values | dict.fromkeys(("pk", "object_id", "id"), row.pk) if row else values
+        url = re.sub(
+            r"\(\?P<(\w+)>[^)]*\)|<(?:\w+:)?(\w+)>",
+            lambda part, given=given: str(given.get(part[1] or part[2], 0)),
+            route,
+        )
+        url += f"?home={home}" if rule == "owner" else ""
+        if rule == "owner":
+            assert own_client.get(url).status_code == 200, url
+        for send in (client.get, client.post):
+            if visitor != "anonymous" and "_auth_user_id" not in client.session:
+                client.force_login(user)
+            response = send(url, headers=headers)
+            body = response.getvalue().decode(errors="replace")
+            assert not any(secret in body for secret in SECRETS), url
+            may_open = {"public"} | ({"login"} if visitor != "anonymous" else set())
+            if visitor == "staff":
+                may_open |= {"staff"} if "<" in route else {"staff", "own utility"}
+            if rule not in may_open:
+                assert response.status_code in (302, 401, 403, 404, 405), url
+
+    if visitor == "staff":
+        query = "app_label=supply&model_name=agreement&field_name=customer&term="
+        assert client.get(f"/admin/autocomplete/?{query}").json()["results"] == []

@@ -1,0 +1,72 @@
+from urllib.parse import urlsplit
+
+import requests
+from allauth.socialaccount.models import SocialAccount
+from django.test import Client
+from oidc_provider_mock import run_server_in_thread
+
+from billing.invoicing.pdfs import pdf_response
+from tariffs.common.figures import in_fours
+from tests.support.forms import errors, submit, words
+from tests.support.logins import customer_user
+from tests.support.town import text_of
+
+ACTIVATE = "/accounts/activate/"
+
+
+def code_of(town, number=1):
+    customer = town.utility.customers.get(customer_no=number)
+    return {"customer_no": number, "code": in_fours(customer.activation_code).lower()}
+
+
+def test_the_code_on_the_bill_works_once(client, hjordkaer):
+    code = code_of(hjordkaer)
+    assert words(code["code"].upper()) in text_of(
+        pdf_response(hjordkaer.document("aconto")).getvalue()
+    )
+    assert "passer ikke" in errors(submit(client, ACTIVATE, code | {"customer_no": 2}))[""]
+
+    submit(client, ACTIVATE, code)
+    assert errors(submit(client, f"{ACTIVATE}login/", {"password": "123"}))["password"]
+    assert "Prøve Kunde 1" in submit(client, f"{ACTIVATE}login/", {"password": "tre små fisk"}).text
+    assert "passer ikke" in errors(submit(Client(), ACTIVATE, code))[""]
+
+
+def test_guessing_is_stopped(client, hjordkaer):
+    for n in range(10):
+        guess = {"customer_no": 1, "code": n}
+        assert client.post(ACTIVATE, guess, REMOTE_ADDR=f"192.0.2.{n}").status_code == 200
+
+    assert client.post(ACTIVATE, code_of(hjordkaer)).status_code == 429
+
+
+def test_one_login_holds_homes_at_two_utilities(client, hjordkaer, horsens):
+    horsens.customers({"address": "Sommervej 3"})
+    client.force_login(customer_user(hjordkaer))
+    submit(client, ACTIVATE, code_of(horsens))
+    agreement = horsens.utility.customers.get().agreements.get()
+
+    assert "Sommervej 3" in words(client.get("/"))
+    assert f"Overblik · {horsens.utility.name}" in words(client.get(f"/?home={agreement.pk}"))
+
+
+def test_a_brokers_login_gets_its_home_by_the_code(client, hjordkaer, settings):
+    with run_server_in_thread() as provider:
+        url = f"http://localhost:{provider.server_port}"
+        app = {"provider_id": "broker", "name": "MitID", "client_id": "a", "secret": "b"}
+        app["settings"] = {"server_url": url, "scope": ["openid"]}
+        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [app]}}
+        requests.put(f"{url}/users/person", json={"cpr": "0000000000"}).raise_for_status()
+
+        def log_in():
+            client.logout()
+            there = client.post("/accounts/oidc/broker/login/").url
+            back = urlsplit(requests.post(there, {"sub": "person"}, allow_redirects=False).next.url)
+            return client.get(f"{back.path}?{back.query}", follow=True)
+
+        assert "Log ind med MitID" in client.get("/accounts/login/").text
+        assert log_in().request["PATH_INFO"] == ACTIVATE
+        submit(client, ACTIVATE, code_of(hjordkaer))
+        assert "Prøve Kunde 1" in log_in().text
+
+    assert SocialAccount.objects.get().extra_data == {}

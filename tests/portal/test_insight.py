@@ -1,0 +1,156 @@
+"""The forecast, use, cooling and why the bill changed.
+
+In Horsens the standard house pays 4,635.00 kr fixed and 666.00 kr per MWh, with VAT. At a flow of
+60 °C the expected return is 37 °C, and each degree is 1 % of what the energy costs.
+"""
+
+from datetime import date
+from decimal import Decimal
+from io import BytesIO
+
+import pytest
+import time_machine
+from django.core.cache import cache
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from openpyxl import load_workbook
+
+from portal.homes import Home
+from portal.insight.changes import explain
+from portal.insight.forecast import forecast_year
+from tests.support.forms import words
+from tests.support.logins import customer_user
+from tests.support.town import HOME
+
+PAGES = "/ /forecast/ /account/ /account/prices/ /use/ /use/?by=day /use/?by=year /cooling/ /why/"
+PAGES = [*PAGES.split(), "/documents/", "/service/"]
+
+
+def sheet(response):
+    return list(load_workbook(BytesIO(response.getvalue())).active.values)[1:]
+
+
+@pytest.mark.parametrize("slug", HOME)
+def test_at_the_end_of_a_read_year_the_forecast_is_the_settlement(town, slug):
+    start = date(2024, 7, 1) if slug in ("horsens", "naestved") else date(2025, 1, 1)
+    place = town(slug, str(start))
+    year = place.utility.year_of(start)
+    year = year if year.start == start else year.shifted(years=1)
+    place.customers({"moved_in": year.start})
+    place.daily((200, "0.061", 44), (year.days - 200, "0.033", 39), start=str(year.start))
+    place.bill_monthly(f"{year.start:%Y-%m}", f"{year.last_day:%Y-%m}")
+    agreement = place.utility.customers.get().agreements.get()
+    home = Home(agreement.customer, agreement, year.end)
+    forecast = forecast_year(home.context, *home.dossier(year.start), year)
+    place.bill(year.end.replace(day=20))
+
+    settlement = place.document("settlement")
+    assert (forecast.bill.total, forecast.difference) == (settlement.period_total, settlement.total)
+
+
+@time_machine.travel("2024-06-30 12:00")
+def test_the_overview_says_where_the_year_is_heading(client, horsens):
+    horsens.customers({})
+    horsens.bill_monthly("2023-07", "2024-06")
+    client.force_login(customer_user(horsens))
+    assert "for få aflæsninger" in words(client.get("/"))
+    assert "cirka 16.690 kr." in words(client.get("/"))
+
+    horsens.readings(("M1", "2023-07-01", 0), ("M1", "2024-06-30", "16.1"))
+    assert "få 1.330 kr. tilbage" in words(client.get("/"))
+    assert "-1.332,00" in words(client.get("/forecast/")).replace("−", "-")
+
+
+@time_machine.travel("2024-06-30 12:00")
+def test_cooling_is_priced_by_the_utilitys_own_rule(client, horsens):
+    horsens.customers({})
+    horsens.daily((365, "0.05", 41))
+    client.force_login(customer_user(horsens))
+    text = words(client.get("/cooling/"))
+
+    # 18.25 MWh cost 12,154.50 kr.
+    assert "koster dig cirka 486 kr." in text
+    assert "spare dig 365 kr." in text
+    assert sheet(client.get("/cooling/?export=1"))[0][1:] == (60, 41, 41, 37)
+
+
+def test_the_parts_of_a_change_add_up(client, settled):
+    settled.readings(("M1", "2025-07-01", "138.433"), ("M2", "2025-07-01", 90))
+    settled.bill_monthly("2024-09", "2025-07")
+    later, earlier = settled.utility.documents.filter(kind="settlement", customer__customer_no=1)
+    weather, own, prices, temperatures, fixed = (part.amount for part in explain(earlier, later))
+
+    assert (
+        weather + own + prices + temperatures + fixed == later.period_total - earlier.period_total
+    )
+    assert abs(weather + own - Decimal("2.233") * 666) <= Decimal("0.02")
+    assert temperatures == 0
+    client.force_login(customer_user(settled))
+    assert "Dit eget forbrug" in words(client.get("/why/"))
+
+
+@time_machine.travel("2023-10-05")
+def test_use_between_readings_is_marked_as_calculated(client, horsens):
+    horsens.customers({})
+    horsens.daily((31, "0.01", 35))
+    horsens.readings(("M1", "2023-10-01", "1.31"))
+    client.force_login(customer_user(horsens))
+    july, august, september, october = sheet(client.get("/use/?export=1"))[:4]
+
+    assert july[2:4] == (0.31, None)
+    assert august[3] == september[3] == "beregnet"
+    assert august[2] + september[2] == pytest.approx(1)
+    assert october[2] is None
+
+
+@time_machine.travel("2024-08-25")
+@pytest.mark.parametrize("count", [9, 10])
+def test_similar_homes_need_a_group_of_ten(client, horsens, count):
+    horsens.customers(*[{}] * count)
+    days = {"2023-07-01": 0, "2024-07-01": 18, "2024-08-01": "18.4"}
+    horsens.readings(*((f"M{n + 1}", *read) for n in range(count) for read in days.items()))
+    client.force_login(customer_user(horsens))
+
+    assert ("Lignende boliger" in client.get("/use/").text) == (count == 10)
+
+
+@time_machine.travel("2023-10-05")
+def test_neither_tenant_sees_the_others_days(client, horsens):
+    horsens.customers({})
+    horsens.daily((31, "0.011", 30), (61, "0.077", 52))
+    horsens.move("2023-08-01")
+    horsens.bill("2023-08-20")
+    seen = {}
+    for number, other in ((1, "Ny Kunde"), (101, "Prøve Kunde")):
+        client.force_login(customer_user(horsens, number))
+        assert other not in "".join(client.get(url).text for url in PAGES)
+        seen[number] = [
+            [row[2] for row in sheet(client.get(f"/{page}/?export=1&at=2023-07-01"))[:3]]
+            for page in ("use", "cooling")
+        ]
+        assert client.get("/documents/horsens/1/").status_code == (200 if number == 1 else 404)
+
+    assert seen[1] == [[0.341, None, None], [30, None, None]]
+    assert seen[101] == [[None, 2.387, 2.31], [None, 52, 52]]
+
+
+def test_no_page_needs_more_queries_for_more_data(client, horsens):
+    horsens.customers({})
+    user = customer_user(horsens)
+
+    def counts(year):
+        found = {}
+        with time_machine.travel(f"{year}-09-10"):
+            horsens.daily((366 * (year - 2023) + 60, "0.05", 41))
+            horsens.bill_monthly(f"{year - 2}-08", f"{year}-08")
+            client.force_login(user)
+            for url in PAGES:
+                client.get(url)
+                cache.clear()
+                with CaptureQueriesContext(connection) as queries:
+                    assert client.get(url).status_code == 200
+                found[url] = len(queries)
+        return found
+
+    few, many = counts(2025), counts(2027)
+    assert {url: (few[url], many[url]) for url in PAGES if many[url] > few[url]} == {}
