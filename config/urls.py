@@ -1,5 +1,6 @@
 from allauth.account import views as accounts
 from allauth.socialaccount import views as broker
+from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.contrib import admin
 from django.urls import include, path, re_path
 from django.views.i18n import set_language
@@ -16,7 +17,8 @@ account_urls = [
     path("activate/login/", activation.choose_login, name="choose_login"),
     path("broker/cancelled/", broker.login_cancelled, name="socialaccount_login_cancelled"),
     path("broker/error/", broker.login_error, name="socialaccount_login_error"),
-    path("", include("allauth.socialaccount.providers.openid_connect.urls")),
+    path("oidc/<provider_id>/login/", oidc.login, name="openid_connect_login"),
+    path("oidc/<provider_id>/login/callback/", oidc.callback, name="openid_connect_callback"),
     path("logout/", accounts.logout, name="account_logout"),
     path("inactive/", accounts.account_inactive, name="account_inactive"),
     path("password/change/", accounts.password_change, name="account_change_password"),

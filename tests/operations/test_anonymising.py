@@ -45,7 +45,7 @@ def test_a_former_customer_is_anonymised_after_five_years(
     assert "ikke afregnet" in attempt("2029-06-30")
     owed = Decimal(horsens.balance())
     book_payment(leaver, owed, day=date(2024, 1, 5), reference="a", note="Fra Glemmesen")
-    assert "1. januar 2030" in attempt("2029-12-31")
+    assert "01.01.2030" in attempt("2029-12-31")
     assert tables_with("lemmesen") >= {
         "Customer",
         "Document",

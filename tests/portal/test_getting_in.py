@@ -28,7 +28,8 @@ def test_the_code_on_the_bill_works_once(client, hjordkaer):
 
     submit(client, ACTIVATE, code)
     assert errors(submit(client, f"{ACTIVATE}login/", {"password": "123"}))["password"]
-    assert "Prøve Kunde 1" in submit(client, f"{ACTIVATE}login/", {"password": "tre små fisk"}).text
+    submit(client, f"{ACTIVATE}login/", {"password": "tre små fisk"})
+    assert "Prøve Kunde 1" in client.get("/").text
     assert "passer ikke" in errors(submit(Client(), ACTIVATE, code))[""]
 
 

@@ -32,17 +32,18 @@ def sheet(response):
 
 @pytest.mark.parametrize("slug", HOME)
 def test_at_the_end_of_a_read_year_the_forecast_is_the_settlement(town, slug):
-    start = date(2024, 7, 1) if slug in ("horsens", "naestved") else date(2025, 1, 1)
-    place = town(slug, str(start))
-    year = place.utility.year_of(start)
-    year = year if year.start == start else year.shifted(years=1)
-    place.customers({"moved_in": year.start})
+    start = {"horsens": "2024-07-01", "vallensbaek": "2022-01-01"}.get(slug, "2025-01-01")
+    place = town(slug, start)
+    year = place.utility.year_of(date.fromisoformat(start))
+    place.customers(
+        {"moved_in": year.start} | ({"capacity_mcal_h": 7} if slug == "vallensbaek" else {})
+    )
     place.daily((200, "0.061", 44), (year.days - 200, "0.033", 39), start=str(year.start))
     place.bill_monthly(f"{year.start:%Y-%m}", f"{year.last_day:%Y-%m}")
     agreement = place.utility.customers.get().agreements.get()
     home = Home(agreement.customer, agreement, year.end)
     forecast = forecast_year(home.context, *home.dossier(year.start), year)
-    place.bill(year.end.replace(day=20))
+    place.bill(year.end.replace(day=20), check=False)  # Two of the sheets end with the year.
 
     settlement = place.document("settlement")
     assert (forecast.bill.total, forecast.difference) == (settlement.period_total, settlement.total)

@@ -48,7 +48,10 @@ def errors(response):
     )
     found += [
         ("", text)
-        for text in re.findall(r'<(?:li|p) class="error(?:note)?">([^\n].*?)<', response.text)
+        for text in re.findall(
+            r'<(?:li|p) class="(?:notice )?error(?:note)?"(?: role="alert")?>([^\n].*?)<',
+            response.text,
+        )
     ]
     result = {}
     for field, text in found:
