@@ -1,6 +1,7 @@
 """Books what the banks report, each payment once. What cannot be matched waits for staff."""
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -22,6 +23,10 @@ from tariffs.common.voices import in_all_languages
 from tariffs.engine import Refusal, say
 from tariffs.engine.text import Message
 from tariffs.models import Utility
+
+# Payers sometimes write their CPR number in the text, and none may be stored.
+_CPR = re.compile(r"\b[0-3]\d[01]\d{3}[- ]\d{4}\b")
+
 
 Event, Status = BankLine.Event, BankLine.Status
 OUTCOMES = {
@@ -119,7 +124,7 @@ def _line(
         amount=item.amount,
         payment_id=payment_id,
         collection=item.collection,
-        text=item.text[:500],
+        text=_CPR.sub("******-****", item.text)[:500],
         customer=customer or (document.customer if document else None),
         cause=in_all_languages(item.doubt) if item.doubt else None,
     )

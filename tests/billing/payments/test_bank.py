@@ -164,3 +164,9 @@ def test_any_order_of_payments_reversals_and_reimports_keeps_the_ledger_balanced
         == reversed_ - sum(amounts)
     )
     manage("verify_books")
+
+
+def test_a_cpr_number_in_a_payers_text_is_not_stored(hjordkaer):
+    hjordkaer.load("payments", [{"date": "2025-02-03", "text": "Fra 000000-0000", "amount": 5}])
+
+    assert BankLine.objects.get().text == "Fra ******-****"
