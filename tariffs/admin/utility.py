@@ -195,7 +195,9 @@ class UtilityAdmin(ScopedAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         fixed = loading.FIXED_ONCE_BILLED if obj and obj.has_billed else ()
-        return fixed if getattr(request.user, "is_superuser", False) else (*fixed, "staff")
+        return (
+            fixed if getattr(request.user, "is_superuser", False) else (*fixed, "staff", "is_demo")
+        )
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         return super().formfield_for_manytomany(
