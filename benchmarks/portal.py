@@ -14,6 +14,7 @@ from benchmarks import tools
 from benchmarks.tools import SLUG, report
 from billing.supply.models import Customer
 from portal.accounts import grant_access
+from portal.insight.kept import keep_forecasts
 from tariffs.models import Utility
 
 EMPTY = "/accounts/logout/"  # The frame, a line of text and a button.
@@ -56,8 +57,11 @@ def run(sizes: Namespace) -> None:
     if "Se, hvordan" not in clients[0].get("/").text:
         raise SystemExit("The overview has no forecast")
     cache.clear()
-    times = [[_milliseconds(client, url) for url in ("/", "/", EMPTY)] for client in clients]
-    first, again, empty = (median(column) for column in zip(*times, strict=True))
+    cold = median(_milliseconds(client, "/") for client in clients)
+    cache.clear()
+    keep_forecasts(Utility.by_slug(SLUG).pk, 0, sizes.customers, str(timezone.localdate()))
+    times = [[_milliseconds(client, url) for url in ("/", EMPTY)] for client in clients]
+    first, empty = (median(column) for column in zip(*times, strict=True))
     report(f"A logged-in empty page, {sizes.customers:,} customers", f"{empty:.1f} ms")
-    report("  the overview, working out the forecast", f"{first:.1f} ms, ratio {first / empty:.1f}")
-    report("  the overview, with the forecast kept", f"{again:.1f} ms, ratio {again / empty:.1f}")
+    report("  the overview, after the daily run", f"{first:.1f} ms, ratio {first / empty:.1f}")
+    report("  the overview, after a later reading", f"{cold:.1f} ms, ratio {cold / empty:.1f}")

@@ -18,7 +18,7 @@ from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
 from portal.api import schemas
 from portal.homes import Home, homes_of
-from portal.insight.forecast import kept_forecast
+from portal.insight.kept import fresh_forecast
 from portal.insight.usage import days_of, usage
 from portal.models import CustomerToken, MeterToken, Token
 from tariffs.common.voices import spoken
@@ -113,7 +113,7 @@ def consumption(
 
 @api.get("/homes/{home_id}/forecast", response=schemas.ForecastOut)
 def forecast(request: Any, home_id: int) -> dict[str, Any]:
-    if (found := kept_forecast(_home(request, home_id))) is None:
+    if not (found := fresh_forecast(_home(request, home_id))):
         raise HttpError(404, "There is no forecast for this home.")
     return found
 

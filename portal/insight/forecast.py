@@ -5,10 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.core.cache import cache
-from django.db.models import Max
-from django.utils.translation import get_language
-
 from billing.invoicing import aconto, periods
 from billing.invoicing.budgets import billed_rates, expected_use
 from billing.invoicing.context import Context
@@ -17,7 +13,6 @@ from billing.invoicing.facts import expected_facts, measured_facts
 from billing.invoicing.settlements import period_cost
 from billing.metering.consumption import read_span
 from billing.metering.logs import MeterTrouble
-from billing.metering.models import Reading
 from billing.supply.situations import Tenancy
 from portal.homes import Home
 from tariffs.engine import Bill, Facts, Period, Refusal, Register
@@ -28,7 +23,6 @@ from tariffs.quotes import bill_as_json
 
 # With less than this of a year's heat read, the budget is a better guide than the use so far.
 ENOUGH_TO_GO_BY = Decimal("0.15")
-KEPT_SECONDS = 900
 
 
 @dataclass(frozen=True)
@@ -149,21 +143,3 @@ def as_json(forecast: Forecast, year: Period) -> dict[str, Any]:
         "aconto": None if forecast.aconto is None else f"{forecast.aconto:.2f}",
         "difference": None if forecast.difference is None else f"{forecast.difference:.2f}",
     }
-
-
-def kept_forecast(home: Home) -> dict[str, Any] | None:
-    """Worked out anew after a reading or a budget, and else after a quarter of an hour."""
-    if home.agreement is None or home.has_left:
-        return None
-    readings = Reading.objects.filter(meter__property_id=home.agreement.property_id)
-    news = (
-        readings.aggregate(Max("pk"))["pk__max"],
-        home.agreement.budgets.aggregate(Max("pk"))["pk__max"],
-    )
-
-    def fresh() -> dict[str, Any]:
-        forecast = forecast_of(home)
-        return as_json(forecast, home.year) if forecast else {}
-
-    key = f"forecast:{home.key}:{home.today}:{get_language()}:{news[0]}:{news[1]}"
-    return cache.get_or_set(key, fresh, KEPT_SECONDS) or None

@@ -9,7 +9,7 @@ from billing.payments import reports
 from billing.supply.situations import Tenancy
 from portal.dues import dues, rates_to_come
 from portal.homes import Home, home_page
-from portal.insight.forecast import kept_forecast
+from portal.insight.kept import fresh_forecast, kept_forecast
 from tariffs.engine import Period, Refusal
 from tariffs.price_sheet import Sheet
 
@@ -18,9 +18,8 @@ def _has_mandate(home: Home) -> bool:
     return home.customer.mandates.exclude(ended_on__lte=home.today).exists()
 
 
-def _forecast(home: Home) -> dict[str, Any]:
-    forecast = kept_forecast(home)
-    if forecast is None:
+def _shown(forecast: dict[str, Any]) -> dict[str, Any]:
+    if not forecast:
         return {}
     difference, read_until = forecast["difference"], forecast["read_until"]
     return {
@@ -40,13 +39,13 @@ def overview(request: HttpRequest, home: Home) -> dict[str, Any]:
         "dues": owed,
         "has_mandate": bool(owed) and _has_mandate(home),
         "rates": rates_to_come(customer, home.today),
-        **_forecast(home),
+        **_shown(kept_forecast(home)),
     }
 
 
 @home_page("forecast")
 def forecast(request: HttpRequest, home: Home) -> dict[str, Any]:
-    return _forecast(home)
+    return _shown(fresh_forecast(home))
 
 
 @home_page("account")

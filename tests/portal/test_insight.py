@@ -18,9 +18,10 @@ from openpyxl import load_workbook
 from portal.homes import Home
 from portal.insight.changes import explain
 from portal.insight.forecast import forecast_year
+from tariffs.models import Utility
 from tests.support.forms import words
 from tests.support.logins import customer_user
-from tests.support.town import HOME
+from tests.support.town import HOME, manage
 
 PAGES = "/ /forecast/ /account/ /account/prices/ /use/ /use/?by=day /use/?by=year /cooling/ /why/"
 PAGES = [*PAGES.split(), "/documents/", "/service/"]
@@ -155,3 +156,17 @@ def test_no_page_needs_more_queries_for_more_data(client, horsens):
 
     few, many = counts(2025), counts(2027)
     assert {url: (few[url], many[url]) for url in PAGES if many[url] > few[url]} == {}
+
+
+@time_machine.travel("2024-06-30 12:00")
+def test_the_mornings_forecast_is_kept_until_its_lines_are_opened(client, horsens):
+    horsens.customers({})
+    client.force_login(customer_user(horsens))
+    Utility.objects.update(is_scheduled=True)
+    manage("run_schedule")
+    horsens.utility.properties.update(area_m2=160)
+
+    # 30 m² more at 29.50 kr.
+    totals = [words(client.get(url)) for url in ("/", "/forecast/", "/")]
+    assert ["cirka 16.690 kr." in text for text in totals] == [True, False, False]
+    assert "cirka 17.575 kr." in totals[2]
