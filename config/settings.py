@@ -34,7 +34,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _is_https
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _is_https
 SECURE_HSTS_SECONDS = 365 * 86400 if _is_https else 0
 SECURE_REDIRECT_EXEMPT = ["^health/$"]
-SESSION_COOKIE_AGE = 12 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 # Varmeportal speaks no TLS itself, so an https address means that a proxy stands in front.
 ALLAUTH_TRUSTED_PROXY_COUNT = env.int("TRUSTED_PROXIES", int(_is_https))
 if ALLAUTH_TRUSTED_PROXY_COUNT:

@@ -25,8 +25,8 @@ from tariffs.engine import Refusal, say
 KEPT_YEARS = 5
 NAME = "Anonym"
 REMOVED = b"The content was removed when a customer in it was anonymised.\n"
-BLANKED = ("address", "postcode", "city", "email", "phone", "ean_no", "buyer_reference")
-BLANKED += ("activation_code", "bank_reg_no", "bank_account_no")  # type: ignore[assignment]
+BLANKED = ["address", "postcode", "city", "email", "phone", "ean_no", "buyer_reference"]
+BLANKED += ["activation_code", "bank_reg_no", "bank_account_no"]
 
 
 def last_day_of_business(customer: Customer) -> date:
@@ -116,7 +116,8 @@ def _clear_history(customer: Customer) -> None:
         Deposit.objects.filter(agreement__customer=customer),
     ]
     for relation in Customer._meta.related_objects:
-        own.append(relation.related_model.objects.filter(**{relation.field.name: customer}))
+        model: Any = relation.related_model
+        own.append(model.objects.filter(**{relation.field.name: customer}))
     for rows in own:
         history(rows).update(object_repr=NAME, change_message="")
     old, new = Value(str(customer)), Value(f"{customer.customer_no} {NAME}")
