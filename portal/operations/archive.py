@@ -10,6 +10,7 @@ import tempfile
 import zlib
 from base64 import b64encode
 from collections.abc import Iterator
+from decimal import Decimal
 from io import TextIOWrapper
 from itertools import islice
 from pathlib import Path
@@ -24,6 +25,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from tariffs.common import guards
 from tariffs.engine import Refusal, say
+from tariffs.engine.money import plain
 
 FORMAT, MANIFEST, FILES = 1, "manifest.json", "files/"
 LEFT_OUT = {"django_session"}  # Whoever read a backup could take over a login with these.
@@ -38,6 +40,8 @@ def _tables(executor: MigrationExecutor, migrations: Any) -> dict[str, Any]:
 
 
 def _as_text(value: object) -> str:
+    if isinstance(value, Decimal):
+        return plain(value)  # The databases differ in trailing zeros.
     return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
