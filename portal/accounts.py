@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from billing.invoicing.models import Document
 from billing.supply.models import Customer
 from portal.models import Access
 from tariffs.engine import Refusal, say
@@ -64,9 +65,11 @@ class BrokerAdapter(DefaultSocialAccountAdapter):
         return super().save_user(request, sociallogin, form)
 
 
-def customers_of(request: HttpRequest) -> QuerySet[Customer]:
-    """Every page starts from here, so a login reaches nothing but its own customers."""
-    return Customer.objects.filter(accesses__user_id=request.user.pk or 0).select_related("utility")
+def documents_of(user_id: int | None) -> QuerySet[Document]:
+    """The pages and the API both start here, so a login reaches only its own documents."""
+    return Document.objects.filter(customer__accesses__user_id=user_id or 0).select_related(
+        "utility"
+    )
 
 
 def create_login(email: str, password: str | None = None) -> User:

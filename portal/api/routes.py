@@ -14,8 +14,8 @@ from ninja.security import HttpBearer
 from billing.imports.importing import run_import
 from billing.imports.models import Kind
 from billing.imports.tables.files import Grid
-from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
+from portal.accounts import documents_of
 from portal.api import schemas
 from portal.homes import Home, homes_of
 from portal.insight.kept import fresh_forecast
@@ -61,12 +61,6 @@ def _home(request: Any, home_id: int) -> Home:
         if home.agreement and home.agreement.pk == home_id:
             return home
     raise Http404
-
-
-def _documents(request: Any) -> Any:
-    return Document.objects.filter(customer__accesses__user_id=request.auth.user_id).select_related(
-        "utility"
-    )
 
 
 @api.get("/homes", response=list[schemas.HomeOut])
@@ -120,13 +114,13 @@ def forecast(request: Any, home_id: int) -> dict[str, Any]:
 
 @api.get("/documents", response=list[schemas.DocumentOut])
 def documents(request: Any) -> Any:
-    return _documents(request)
+    return documents_of(request.auth.user_id)
 
 
 @api.get("/documents/{utility}/{number}/pdf")
 def pdf(request: Any, utility: str, number: int) -> HttpResponseBase:
     return pdf_response(
-        get_object_or_404(_documents(request), utility__slug=utility, number=number)
+        get_object_or_404(documents_of(request.auth.user_id), utility__slug=utility, number=number)
     )
 
 

@@ -24,22 +24,27 @@ def _key(home: Home, agreement: Agreement) -> str:
     return f"forecast:{home.key}:{home.today}:{news[0]}:{news[1]}"
 
 
+def _work_out(home: Home, key: str) -> dict[str, Any]:
+    forecast = forecast_of(home)
+    result = as_json(forecast, home.year) if forecast else {}
+    cache.set(key, {name: result[name] for name in result if name != "lines"}, KEPT_SECONDS)
+    return result
+
+
 def fresh_forecast(home: Home) -> dict[str, Any]:
     """Empty if there is none. The overview is brought up to date with it."""
     if home.agreement is None or home.has_left:
         return {}
-    key, forecast = _key(home, home.agreement), forecast_of(home)
-    result = as_json(forecast, home.year) if forecast else {}
-    cache.set(key, {name: result[name] for name in result if name != "lines"}, KEPT_SECONDS)
-    return result
+    return _work_out(home, _key(home, home.agreement))
 
 
 def kept_forecast(home: Home) -> dict[str, Any]:
     """Without its lines."""
     if home.agreement is None or home.has_left:
         return {}
-    kept: dict[str, Any] | None = cache.get(_key(home, home.agreement))
-    return fresh_forecast(home) if kept is None else kept
+    key = _key(home, home.agreement)
+    kept: dict[str, Any] | None = cache.get(key)
+    return _work_out(home, key) if kept is None else kept
 
 
 @shared_task

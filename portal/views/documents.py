@@ -1,32 +1,26 @@
 from django.contrib.auth.decorators import login_required
-from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from billing.invoicing.models import Document
 from billing.invoicing.pdfs import pdf_response
 from billing.invoicing.statement import Statement
 from billing.ledger.open_items import account_of
-from portal.accounts import customers_of
+from portal.accounts import documents_of
 from portal.homes import frame
-
-
-def own_documents(request: HttpRequest) -> QuerySet[Document]:
-    return Document.objects.filter(customer__in=customers_of(request)).select_related("utility")
 
 
 @login_required
 @never_cache
 def index(request: HttpRequest) -> HttpResponse:
-    documents = own_documents(request).order_by("-issue_date", "-number")
+    documents = documents_of(request.user.pk).order_by("-issue_date", "-number")
     return render(request, "portal/documents.html", frame(request) | {"documents": documents})
 
 
 @login_required
 @never_cache
 def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
-    documents = own_documents(request).prefetch_related("lines", "meters")
+    documents = documents_of(request.user.pk).prefetch_related("lines", "meters")
     document = get_object_or_404(documents, utility__slug=slug, number=number)
     statement, owed = Statement.of(document), account_of(document.customer_id).by_deadline()
     context = {
@@ -44,5 +38,5 @@ def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 @login_required
 def pdf(request: HttpRequest, slug: str, number: int) -> FileResponse:
     return pdf_response(
-        get_object_or_404(own_documents(request), utility__slug=slug, number=number)
+        get_object_or_404(documents_of(request.user.pk), utility__slug=slug, number=number)
     )

@@ -8,7 +8,7 @@ from django.utils import dateformat
 from django.utils.translation import gettext as _
 
 from billing.invoicing.charts import COLOURS, BarChart, Series
-from billing.invoicing.models import Document
+from billing.invoicing.models.documents import SETTLEMENTS
 from portal.homes import Home, home_page
 from portal.insight import changes, cooling
 from portal.insight.forecast import forecast_year
@@ -140,7 +140,7 @@ def temperatures(request: HttpRequest, home: Home) -> Any:
 @home_page("why")
 def why(request: HttpRequest, home: Home) -> dict[str, Any]:
     settled = home.customer.documents.filter(agreement=home.agreement, credit_notes=None)
-    settled = settled.filter(kind__in=(Document.Kind.SETTLEMENT, Document.Kind.MOVE_SETTLEMENT))
+    settled = settled.filter(kind__in=SETTLEMENTS)
     latest = list(settled.order_by("-period_start").prefetch_related("lines")[:2])
     if len(latest) < 2:
         return {}
