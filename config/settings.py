@@ -172,7 +172,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "portal:overview"
-ACCOUNT_ADAPTER = "portal.accounts.Adapter"
+ACCOUNT_ADAPTER = "portal.adapters.Adapter"
 ACCOUNT_FORMS = {
     "login": "portal.forms.LoginForm",
     "reset_password": "portal.forms.ResetForm",
@@ -197,7 +197,7 @@ MFA_TOTP_ISSUER = "Varmeportal"
 MFA_TOTP_TOLERANCE = 1
 
 # An OpenID Connect broker is how MitID is reached.
-SOCIALACCOUNT_ADAPTER = "portal.accounts.BrokerAdapter"
+SOCIALACCOUNT_ADAPTER = "portal.adapters.BrokerAdapter"
 SOCIALACCOUNT_EMAIL_REQUIRED = False
 SOCIALACCOUNT_PROVIDERS = {}
 if env.str("OIDC_SERVER_URL", ""):

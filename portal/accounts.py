@@ -1,68 +1,16 @@
 """Customers' logins."""
 
-from typing import Any
 from uuid import uuid4
 
-from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
-from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
-from django.http import HttpRequest
 
 from billing.invoicing.models import Document
 from billing.supply.models import Customer
 from portal.models import Access
 from tariffs.engine import Refusal, say
-
-
-class Adapter(DefaultAccountAdapter):
-    def is_open_for_signup(self, request: HttpRequest) -> bool:
-        return False
-
-    def get_login_stages(self) -> list[str]:
-        # Only staff have an authenticator app, and the admin asks for its code itself.
-        return [stage for stage in super().get_login_stages() if ".mfa." not in stage]
-
-    def format_email_subject(self, subject: str) -> str:
-        return subject
-
-    def add_message(
-        self,
-        request: HttpRequest,
-        level: int,
-        message_template: str = "",
-        *args: object,
-        **kwargs: object,
-    ) -> None:
-        # Being logged in or out is plain from the page itself.
-        if "logged_" not in (message_template or ""):
-            super().add_message(request, level, message_template, *args, **kwargs)
-
-
-class BrokerAdapter(DefaultSocialAccountAdapter):
-    """A broker's login starts with no customers, and gets them by their codes."""
-
-    def is_open_for_signup(self, request: HttpRequest, sociallogin: Any) -> bool:
-        return True
-
-    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
-        if sociallogin.is_existing:
-            sociallogin.account.extra_data = {}
-            sociallogin.account.save()
-
-    def populate_user(self, request: HttpRequest, sociallogin: Any, data: Any) -> Any:
-        sociallogin.user.username = f"customer-{uuid4().hex}"
-        return sociallogin.user
-
-    def is_auto_signup_allowed(self, request: HttpRequest, sociallogin: Any) -> bool:
-        return True
-
-    def save_user(self, request: HttpRequest, sociallogin: Any, form: Any = None) -> Any:
-        # The claims may hold a CPR number, and only the broker's own id for the person is needed.
-        sociallogin.account.extra_data, sociallogin.email_addresses = {}, []
-        return super().save_user(request, sociallogin, form)
 
 
 def documents_of(user_id: int | None) -> QuerySet[Document]:

@@ -9,6 +9,7 @@ from typing import Any
 from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
@@ -50,6 +51,9 @@ class Home:
     @cached_property
     def context(self) -> Context:
         return Context.load(self.utility, self.today)
+
+    def go_to(self, page: str, *args: object) -> HttpResponseBase:
+        return redirect(f"{reverse(f'portal:{page}', args=args)}?home={self.key}")
 
     def dossier(self, first_day: date) -> tuple[Dossier, Tenancy]:
         if self.agreement is None:

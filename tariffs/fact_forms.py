@@ -26,6 +26,10 @@ def rules_of(version: Version, kinds: Collection[str]) -> list[Rule]:
     return rules + ([*version.incentives, *version.limits] if HEAT[0] in kinds else [])
 
 
+def needs_amount(charge: Any) -> bool:
+    return bool(charge.by_agreement or any(step.by_agreement for step in charge.steps))
+
+
 class FactsForm(forms.Form):
     """Every figure is optional here: the engine says which one this customer cannot do without."""
 

@@ -12,13 +12,13 @@ from billing.arrears.chasing import chase_arrears
 from billing.invoicing.admin.documents import DocumentAdmin
 from billing.invoicing.context import Context
 from billing.invoicing.models import Document
-from billing.payments.admin.bank import utility_form
 from billing.supply.admin import AgreementAdmin, CustomerAdmin
 from billing.supply.models import Agreement, Customer
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
-from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.admin.scoping import utility_form
+from tariffs.common.admin.tools import admin_url
 from tariffs.common.figures import kr
-from tariffs.common.inputs import DateInput
+from tariffs.common.inputs import DateInput, posted
 from tariffs.common.voices import spoken
 from tariffs.engine.period import add_months
 from tariffs.models import Utility
@@ -157,6 +157,4 @@ def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         return redirect(admin_url(Document, "changelist"))
 
     intro = _("Each overdue account is taken one step on. Import the latest payments first.")
-    return self.form_page(
-        request, _("Send reminders"), utility_form(request, posted(request)), act, intro=intro
-    )
+    return self.form_page(request, _("Send reminders"), utility_form(request), act, intro=intro)

@@ -4,8 +4,9 @@ from datetime import date
 
 from django.db import transaction
 
-from billing.arrears.chasing import fee_for, is_paused, notices_in_stretch
+from billing.arrears.chasing import is_paused, notices_in_stretch
 from billing.arrears.models import Closure, PaymentPlan
+from billing.arrears.notices import fee_for
 from billing.invoicing.context import Context
 from billing.invoicing.invoices import draft_invoice
 from billing.invoicing.issuing import issue

@@ -7,7 +7,14 @@ from datetime import date
 
 from django.db import transaction
 
-from billing.imports.importers import customers, history, meter_changes, readings
+from billing.imports.importers import (
+    customers,
+    figures,
+    meter_changes,
+    opening_balances,
+    prior_aconto,
+    readings,
+)
 from billing.imports.job import Importer, Job
 from billing.imports.models import Kind
 from billing.imports.tables.columns import Layout
@@ -23,10 +30,10 @@ IMPORTERS: dict[str, Importer] = {
     Kind.CUSTOMERS: customers.IMPORTER,
     Kind.READINGS: readings.IMPORTER,
     Kind.METER_CHANGES: meter_changes.IMPORTER,
-    Kind.DEGREE_DAYS: history.DEGREE_DAYS,
-    Kind.PAST_USE: history.PAST_USE,
-    Kind.PRIOR_ACONTO: history.PRIOR_ACONTO,
-    Kind.OPENING_BALANCES: history.OPENING_BALANCES,
+    Kind.DEGREE_DAYS: figures.DEGREE_DAYS,
+    Kind.PAST_USE: figures.PAST_USE,
+    Kind.PRIOR_ACONTO: prior_aconto.IMPORTER,
+    Kind.OPENING_BALANCES: opening_balances.IMPORTER,
 }
 
 ProgressBar = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]

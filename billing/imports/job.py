@@ -1,11 +1,11 @@
 """One import in progress: its rows, what it has done, and what was wrong."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Generic, TypeVar
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model
@@ -19,9 +19,8 @@ from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 MAX_FAULTS = 10_000
-T = TypeVar("T")
 
-UNCHANGED = say("Already there")
+STORED, UNCHANGED = say("Rows stored"), say("Already there")
 
 
 @dataclass
@@ -91,35 +90,10 @@ class Importer:
     keeps_good_rows: bool = False  # Otherwise one fault stops the whole file.
     prepare: Callable[[Sequence[Grid]], Sequence[Grid]] = lambda grids: grids
 
-
-class Numbered(Generic[T]):
-    """Finds things by their number, also when a spreadsheet has dropped its leading zeros."""
-
-    def __init__(self, what: Message, items: Iterable[tuple[str, T]]) -> None:
-        self.what = what
-        self._exact: dict[str, T] = {}
-        self._loose: dict[str, list[str]] = defaultdict(list)
-        for number, item in items:
-            self.add(number, item)
-
-    def add(self, number: str, item: T) -> None:
-        self._exact[number] = item
-        self._loose[number.lstrip("0").casefold()].append(number)
-
-    def find(self, number: str) -> T | None:
-        if number in self._exact:
-            return self._exact[number]
-        alike = self._loose.get(number.lstrip("0").casefold(), ())
-        if len(alike) > 1:
-            raise Refusal(
-                say("“{number}” could be any of {alike}.", number=number, alike=", ".join(alike))
-            )
-        return self._exact[alike[0]] if alike else None
-
-    def get(self, number: str) -> T:
-        if (item := self.find(number)) is None:
-            raise Refusal(say("There is no {what} “{number}”.", what=self.what, number=number))
-        return item
+    @classmethod
+    def of(cls, run: Callable[[Job], None], *columns: Column) -> "Importer":
+        """For a table whose columns are the same at every utility."""
+        return cls(lambda _utility: columns, run)
 
 
 def energy_unit(text: str | None, default: str) -> str:
@@ -133,3 +107,9 @@ def energy_unit(text: str | None, default: str) -> str:
 def check_fields(row: Model) -> None:
     """Validate a row's own fields, without a query."""
     row.clean_fields(exclude=[f.name for f in row._meta.concrete_fields if f.is_relation])
+
+
+def whole_ore(amount: Decimal) -> Decimal:
+    if amount * 100 % 1:
+        raise Refusal(say("{amount} is not a whole number of øre.", amount=amount))
+    return amount

@@ -15,9 +15,8 @@ from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.admin.utility import UtilityAdmin
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.tools import posted
 from tariffs.common.figures import money
-from tariffs.common.inputs import DateInput, NumberInput
+from tariffs.common.inputs import DateInput, NumberInput, posted
 from tariffs.engine.money import total_of
 
 

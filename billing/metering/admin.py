@@ -16,8 +16,8 @@ from billing.metering.registers import Sample
 from billing.supply.admin import PropertyAdmin, point_to_correction
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.tools import admin_url, posted
-from tariffs.common.inputs import DateInput, NumberInput
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.inputs import DateInput, NumberInput, posted
 from tariffs.common.voices import pick, spoken
 from tariffs.engine import Refusal
 from tariffs.engine.period import year_name

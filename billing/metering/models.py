@@ -11,10 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Property
 from tariffs.common.fields import ExactField
+from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.engine.fact_checks import HOTTEST_C
 from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.models import Utility
-from tariffs.models.utility import NOT_NEGATIVE
 
 POSITIVE = [MinValueValidator(Decimal("0.001"))]
 TEMPERATURE = [*NOT_NEGATIVE, MaxValueValidator(HOTTEST_C)]

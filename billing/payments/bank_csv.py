@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 
-from billing.imports.job import Importer, Job
+from billing.imports.job import Importer, Job, whole_ore
 from billing.imports.tables.columns import Column
 from billing.imports.tables.dates import read_moment
 from billing.imports.tables.files import BadQuotes, Grid, Rows
 from billing.payments.formats.reported import Reported, payment_ids_in
 from billing.payments.matching import take_in
-from tariffs.engine import Refusal, say
+from tariffs.engine import say
 
 COLUMNS = (
     Column("date", "text", "dato,bogføringsdato,bogført,booking date", "filled"),
@@ -57,14 +57,11 @@ def _run(job: Job) -> None:
             continue
         with job.checking(row, "date"):
             day = read_moment(row["date"], job.table.layout.date_order).day
-            if row["amount"] * 100 % 1:
-                raise Refusal(say("{amount} is not a whole number of øre.", amount=row["amount"]))
+            amount = whole_ore(row["amount"])
             text = " ".join(
                 filter(None, (row[name] for name in ("payer", "text", "message", "payment_id")))
             )
-            reported.append(
-                Reported(day, day, row["amount"], text=text, payment_ids=payment_ids_in(text))
-            )
+            reported.append(Reported(day, day, amount, text=text, payment_ids=payment_ids_in(text)))
     if not job.faults:
         for what, count in take_in(job.utility, reported, job.file_name):
             job.count(what, count)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from billing.imports.numbered import customers_by_number
 from billing.payments import matching
 from billing.payments.formats.bs_reader import MandateNews, read_delivery
 from billing.payments.formats.camt import read_camt
@@ -55,7 +56,7 @@ def import_file(utility: Utility, content: bytes, file_name: str) -> Result:
 
 
 def _store_mandates(utility: Utility, news: Sequence[MandateNews], notes: list[Message]) -> int:
-    customers, stored = matching.customers_by_number(utility) if news else None, 0
+    customers, stored = customers_by_number(utility) if news else None, 0
     for item in news:
         customer = customers and matching.find_customer(customers, item.customer_no)
         if not customer:

@@ -2,20 +2,18 @@
 
 import hashlib
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import date
-from difflib import SequenceMatcher
 from itertools import islice
 
 from django.db import transaction
 from django.db.models import Q
 
-from billing.imports.job import UNCHANGED, Numbered
+from billing.imports.job import UNCHANGED
+from billing.imports.numbered import Numbered, customers_by_number
 from billing.invoicing.models import Document
 from billing.ledger.booking import book_payment, lock_accounts, reverse
 from billing.ledger.models import Entry
-from billing.ledger.open_items import all_accounts
 from billing.payments.formats.reported import Reported
 from billing.payments.models import BankLine
 from billing.supply.models import Customer
@@ -34,10 +32,6 @@ OUTCOMES = {
     Status.WAITING: say("Waiting for staff"),
     Status.NOTED: say("Not booked"),
 }
-
-
-def customers_by_number(utility: Utility) -> Numbered[Customer]:
-    return Numbered(say("customer"), ((c.customer_no, c) for c in utility.customers.all()))
 
 
 def find_customer(customers: Numbered[Customer], padded: str) -> Customer | None:
@@ -212,23 +206,3 @@ def resolve(line: BankLine, customer: Customer | None) -> None:
         _book(line, customer)
         line.amount = amount
     line.save()
-
-
-def suggestions(
-    line: BankLine, today: date, count: int = 5
-) -> list[tuple[Customer, list[Message]]]:
-    """The customers that a waiting line may be from, the likeliest first, with the reasons."""
-    words, text = set(line.text.replace(",", " ").split()), line.text.casefold()
-    found: dict[Customer, list[Message]] = defaultdict(list)
-    for customer, account in all_accounts(line.utility.customers.all()):
-        if customer.customer_no in words or customer == line.customer:
-            found[customer].append(say("The customer number is in the text."))
-        name = customer.name.casefold()
-        if SequenceMatcher(None, name, text).find_longest_match().size >= 0.8 * len(name) > 0:
-            found[customer].append(say("The name is in the text."))
-        open_amounts = {account.balance, account.overdue(today), *account.by_deadline().values()}
-        if line.amount in open_amounts or any(
-            claim.open == line.amount for claim in account.claims
-        ):
-            found[customer].append(say("The amount is one that is owed."))
-    return sorted(found.items(), key=lambda pair: -len(pair[1]))[:count]

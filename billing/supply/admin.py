@@ -14,7 +14,7 @@ from tariffs import store
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, link, tool
 from tariffs.common.admin.choices import choose, measure_labels
 from tariffs.common.admin.scoping import OwnUtilityFilter, current_utility
-from tariffs.common.admin.tools import posted
+from tariffs.common.inputs import posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Tariff
 from tariffs.engine.fact_checks import check_fact

@@ -9,7 +9,7 @@ from billing.supply.models import Agreement, Customer, Property
 from billing.supply.moves import effective_day, register_move
 from tariffs.common.admin.choices import autocomplete
 from tariffs.common.inputs import DateInput, NumberInput
-from tariffs.models.utility import NOT_NEGATIVE
+from tariffs.common.validators import NOT_NEGATIVE
 
 ADDRESS = ("address", "postcode", "city")
 

@@ -1,1 +1,1 @@
-"""Self-service. Each errand goes ask, check, receipt."""
+"""What a customer can do without phoning: one module for each errand."""

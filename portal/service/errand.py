@@ -4,10 +4,14 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
 from portal.homes import Home
 from portal.models import Request
 from tariffs.common.voices import spoken
+
+Kind, Status = Request.Kind, Request.Status
+MOVED_OUT = _("You no longer have this property.")
 
 
 class Errand(forms.Form):

@@ -19,7 +19,7 @@ from django.views.decorators.cache import never_cache
 
 from portal.demo import PASSWORD as DEMO_PASSWORD
 from portal.staff.roles import choose_workplace
-from tariffs.common.admin.tools import posted
+from tariffs.common.inputs import posted
 from tariffs.models import Utility
 
 PASSED = "gave_totp_code"

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Customer
 from portal import accounts
-from tariffs.common.admin.tools import posted
+from tariffs.common.inputs import posted
 from tariffs.common.voices import spoken
 from tariffs.engine import Refusal
 

@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from tariffs import models, publishing, store
 from tariffs.admin.checked import CheckedAdmin
 from tariffs.common.admin import ScopedInline, link, tool
-from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.inputs import posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Refusal
 from tariffs.engine.period import year_name

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest
 from django.utils import formats
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -77,3 +78,8 @@ class DateInput(forms.DateField):
 
 def slug_of(name: str) -> str:
     return slugify(name.lower().replace("æ", "ae").replace("ø", "oe").replace("å", "aa"))
+
+
+def posted(request: HttpRequest) -> Any:
+    """The data to bind a form to: None until it is sent."""
+    return request.POST if request.method == "POST" else None

@@ -1,5 +1,6 @@
+from tariffs.models.lists import Category, Fuel, NormalMonth, Option, RateDate
 from tariffs.models.rules import Charge, FlowRow, Incentive, Limit, Quantity, RateStep, Step, Term
-from tariffs.models.utility import Category, Fuel, NormalMonth, Option, RateDate, Utility
+from tariffs.models.utility import Utility
 from tariffs.models.version import TariffVersion, VersionUse
 
 __all__ = [

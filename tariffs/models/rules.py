@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from tariffs.common.fields import ExactField
-from tariffs.models.utility import Named
+from tariffs.models.lists import Named
 from tariffs.models.version import TariffVersion, frozen_with_version
 
 

@@ -1,4 +1,4 @@
-"""A utility (værk) and the lists that belong to it rather than to one tariff version."""
+"""A utility (værk): who it is, and the terms that it bills on."""
 
 import re
 from datetime import date
@@ -18,18 +18,10 @@ from django.utils.translation import gettext_lazy as _
 from stdnum.dk import cvr
 
 from tariffs.common.fields import ExactField
-from tariffs.common.voices import spoken
+from tariffs.common.validators import DAY_OF_MONTH, NOT_NEGATIVE, PERCENT, digits
 from tariffs.engine.period import Period, heating_year
-from tariffs.engine.text import Label, Refusal, say
+from tariffs.engine.text import Refusal, say
 from tariffs.engine.weather import DEFAULT_BASE_PERCENT
-
-NOT_NEGATIVE = [MinValueValidator(0)]
-PERCENT = [MinValueValidator(0), MaxValueValidator(100)]
-DAY_OF_MONTH = [MinValueValidator(1), MaxValueValidator(31)]
-
-
-def digits(count: int) -> RegexValidator:
-    return RegexValidator(rf"^[0-9]{{{count}}}\Z", _("Fill in all the digits, and nothing else."))
 
 
 def validate_cvr(number: str) -> None:
@@ -244,123 +236,3 @@ class Utility(models.Model):
     def clean(self) -> None:
         if self.interest_margin is not None and self.interest_fixed is not None:
             raise ValidationError({"interest_fixed": _("Fill in only one of the two rates.")})
-
-
-class Named(models.Model):
-    """Something that rules and files refer to by its code."""
-
-    code = models.CharField(
-        _("code"),
-        max_length=50,
-        validators=[
-            RegexValidator(
-                r"^[a-z][a-z0-9_]*\Z", _("Use a to z, digits and _, starting with a letter.")
-            )
-        ],
-        help_text=_("A short name for files and references, such as energy or model_a."),
-    )
-    name = models.CharField(_("name"), max_length=120)
-    name_en = models.CharField(_("name in English"), max_length=120, blank=True)
-
-    class Meta:
-        abstract = True
-
-    def __str__(self) -> str:
-        return spoken(self.label)
-
-    @property
-    def label(self) -> Label:
-        return Label(self.name, self.name_en)
-
-
-class Category(Named):
-    utility_path = "utility"
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="categories")
-
-    class Meta:
-        ordering = ("pk",)
-        constraints = (models.UniqueConstraint(fields=["utility", "code"], name="category_code"),)
-        verbose_name = _("customer category")
-        verbose_name_plural = _("customer categories")
-
-
-class Option(Named):
-    """An extra, a zone or a discount that an agreement can have."""
-
-    utility_path = "utility"
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="options")
-
-    class Meta:
-        ordering = ("pk",)
-        constraints = (models.UniqueConstraint(fields=["utility", "code"], name="option_code"),)
-        verbose_name = _("option")
-        verbose_name_plural = _("options")
-
-
-class RateDate(models.Model):
-    """One aconto rate in the utility's calendar."""
-
-    utility_path = "utility"
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="rates")
-    month = models.PositiveSmallIntegerField(_("month"), choices=MONTHS)
-    due_day = models.PositiveSmallIntegerField(_("due on day"), default=1, validators=DAY_OF_MONTH)
-    last_day = models.PositiveSmallIntegerField(
-        _("last timely day"),
-        null=True,
-        blank=True,
-        validators=DAY_OF_MONTH,
-        help_text=_("Empty: the due day."),
-    )
-    weight = ExactField(
-        _("weight"),
-        default=Decimal(1),
-        validators=[MinValueValidator(Decimal("0.001"))],
-        help_text=_("Equal weights give equal rates. Percentages work too."),
-    )
-
-    class Meta:
-        ordering = ("pk",)
-        constraints = (models.UniqueConstraint(fields=["utility", "month"], name="rate_month"),)
-        verbose_name = _("aconto rate")
-        verbose_name_plural = _("aconto rates")
-
-    def __str__(self) -> str:
-        return self.get_month_display()
-
-    def clean(self) -> None:
-        if isinstance(self.due_day, int) and int(self.last_day or 31) < self.due_day:
-            raise ValidationError({"last_day": _("This is before the due day.")})
-
-
-class NormalMonth(models.Model):
-    """The utility's own normal for one month, in place of the default."""
-
-    utility_path = "utility"
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="normal_months")
-    month = models.PositiveSmallIntegerField(_("month"), choices=MONTHS)
-    degree_days = ExactField(_("degree days"), validators=[MinValueValidator(Decimal("0.1"))])
-
-    class Meta:
-        ordering = ("month",)
-        constraints = (models.UniqueConstraint(fields=["utility", "month"], name="normal_month"),)
-        verbose_name = _("month in a normal year")
-        verbose_name_plural = _("degree days in a normal year")
-
-    def __str__(self) -> str:
-        return self.get_month_display()
-
-
-class Fuel(models.Model):
-    utility_path = "utility"
-    utility = models.ForeignKey(Utility, models.CASCADE, related_name="fuels")
-    name = models.CharField(_("name"), max_length=60)
-    name_en = models.CharField(_("name in English"), max_length=60, blank=True)
-    percent = ExactField(_("share, %"), validators=PERCENT)
-
-    class Meta:
-        ordering = ("pk",)
-        verbose_name = _("fuel")
-        verbose_name_plural = _("fuel mix")
-
-    def __str__(self) -> str:
-        return self.name

@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from tariffs.common.fields import ExactField
 from tariffs.common.guards import Guard
-from tariffs.models.utility import PERCENT, Utility
+from tariffs.common.validators import PERCENT
+from tariffs.models.utility import Utility
 
 FROZEN = "A published tariff version cannot be changed or deleted"
 _CONTENT = ("id", "utility_id", "name", "valid_from", "vat_percent", "note", "published_at")

@@ -15,7 +15,7 @@ from tariffs.engine import say
 from tariffs.engine.fact_checks import check_known, check_number
 from tariffs.engine.text import Message
 from tariffs.models import Utility
-from tariffs.models.utility import Named
+from tariffs.models.lists import Named
 
 N = TypeVar("N", bound=Named)
 

@@ -1,7 +1,8 @@
 """Meter changes: the old meter's last reading and the new one's first."""
 
 from billing.imports.importers.columns import DATE
-from billing.imports.job import UNCHANGED, Importer, Job, Numbered, energy_unit
+from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
+from billing.imports.numbered import Numbered
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
 from billing.metering.changes import change_meter
@@ -72,4 +73,4 @@ def _check_same_change(old: Meter, new: Meter, last: Sample, first: Sample) -> N
         )
 
 
-IMPORTER = Importer(lambda _utility: COLUMNS, run)
+IMPORTER = Importer.of(run, *COLUMNS)

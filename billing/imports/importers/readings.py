@@ -12,8 +12,9 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from billing.imports.importers.columns import METER_NO
-from billing.imports.job import UNCHANGED, Importer, Job, Numbered, energy_unit
+from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
 from billing.imports.models import HeldRow
+from billing.imports.numbered import Numbered
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
 from billing.metering.intake import Incoming, take_in

@@ -5,7 +5,8 @@ from typing import Any, Generic, TypeVar
 
 from django.db.models import Model
 
-from billing.imports.job import Job, Numbered, check_fields
+from billing.imports.job import Job, check_fields
+from billing.imports.numbered import Numbered
 from billing.imports.tables.table import Row
 from tariffs.engine import say
 from tariffs.engine.text import Message

@@ -4,9 +4,20 @@ from billing.invoicing.admin import (
     documents,
     holds,
     invoices,
+    offers,
     outbox,
     runs,
     what_if,
 )
 
-__all__ = ["budgets", "corrections", "documents", "holds", "invoices", "outbox", "runs", "what_if"]
+__all__ = [
+    "budgets",
+    "corrections",
+    "documents",
+    "holds",
+    "invoices",
+    "offers",
+    "outbox",
+    "runs",
+    "what_if",
+]

@@ -12,10 +12,9 @@ from billing.invoicing.context import Context
 from billing.supply.admin import AgreementAdmin, PropertyAdmin
 from billing.supply.models import Agreement, Property
 from tariffs.common.admin import ScopedAdmin, tool
-from tariffs.common.admin.tools import posted
-from tariffs.common.inputs import NumberInput
+from tariffs.common.inputs import NumberInput, posted
+from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.engine import say
-from tariffs.models.utility import NOT_NEGATIVE
 
 
 class ReasonForm(forms.Form):

@@ -21,8 +21,9 @@ from billing.invoicing.verification import verify_books
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool, utilities_of
-from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.admin.tools import admin_url
 from tariffs.common.figures import money
+from tariffs.common.inputs import posted
 from tariffs.common.voices import pick
 
 VIEW = "invoicing.view_document"

@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoicing.models import Hold
 from billing.metering import review, selectors
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
-from tariffs.common.admin.tools import admin_url, posted
-from tariffs.common.inputs import NumberInput
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.inputs import NumberInput, posted
+from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.common.voices import pick, spoken
 from tariffs.engine import Refusal
 from tariffs.models import TariffVersion
-from tariffs.models.utility import NOT_NEGATIVE
 
 
 def mend_links(hold: Hold) -> str:

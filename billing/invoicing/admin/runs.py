@@ -24,7 +24,8 @@ from billing.invoicing.planning import plan_billing
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.scoping import utility_field
-from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.inputs import posted
 from tariffs.common.voices import pick
 from tariffs.engine import Refusal, say
 from tariffs.estimates import percent_change

@@ -1,3 +1,3 @@
-from billing.payments.admin import bank, reports
+from billing.payments.admin import files, lines, reports
 
-__all__ = ["bank", "reports"]
+__all__ = ["files", "lines", "reports"]

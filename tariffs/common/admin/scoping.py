@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from tariffs.common.admin.history import change_message
 from tariffs.common.admin.tools import WithTools
+from tariffs.common.inputs import posted
 from tariffs.models import Utility
 
 _CURRENT = "varmeportal.utility"
@@ -43,6 +44,12 @@ def utility_field(request: HttpRequest) -> forms.ModelChoiceField:
     own = utilities_of(request)
     only = own[0] if len(own) == 1 else None
     return forms.ModelChoiceField(own, label=_("Utility"), initial=only)
+
+
+def utility_form(request: HttpRequest, **fields: forms.Field) -> forms.Form:
+    form = forms.Form(posted(request), request.FILES or None)
+    form.fields |= {"utility": utility_field(request), **fields}
+    return form
 
 
 class OwnUtilityFilter(admin.RelatedFieldListFilter):

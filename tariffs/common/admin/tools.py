@@ -169,8 +169,3 @@ class WithTools(admin.ModelAdmin):
         self.log_change(request, row, message)
         self.message_user(request, message, messages.SUCCESS)
         return redirect(admin_url(row))
-
-
-def posted(request: HttpRequest) -> Any:
-    """The data to bind a form to: None until it is sent."""
-    return request.POST if request.method == "POST" else None

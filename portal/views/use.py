@@ -1,4 +1,4 @@
-"""Use, cooling, and why the bill changed."""
+"""Use by year, month and day."""
 
 from datetime import date
 from typing import Any
@@ -8,10 +8,7 @@ from django.utils import dateformat
 from django.utils.translation import gettext as _
 
 from billing.invoicing.charts import COLOURS, BarChart, Series
-from billing.invoicing.models.documents import SETTLEMENTS
 from portal.homes import Home, home_page
-from portal.insight import changes, cooling
-from portal.insight.forecast import forecast_year
 from portal.insight.usage import COMPARISONS, days_of, usage
 from tariffs.common.spreadsheets import spreadsheet_response
 from tariffs.engine import Period
@@ -107,48 +104,4 @@ def use(request: HttpRequest, home: Home) -> Any:
         "against_name": names.get(against or ""),
         "before": start - ONE_DAY if by != "year" and home.agreement.moved_in < start else None,
         "after": end if by != "year" and end <= min(home.today, home.year.last_day) else None,
-    }
-
-
-@home_page("cooling")
-def temperatures(request: HttpRequest, home: Home) -> Any:
-    if home.agreement is None:
-        return {}
-    context, (dossier, tenancy) = home.context, home.dossier(home.year.start)
-    months = [cooling.cooling_in(context, dossier, tenancy, month) for month in home.year.months()]
-    rule = cooling.rule_for(context, tenancy, home.year)
-    name = _("Cooling") if rule and rule.measure != "return" else _("Return")
-    if "export" in request.GET:
-        header = [_("First day"), _("Flow, °C"), _("Return, °C"), f"{name}, °C", _("Limit, °C")]
-        return spreadsheet_response(
-            "afkoeling", {_("Cooling"): [header, *([m.period.start, *m[1:5]] for m in months)]}
-        )
-    forecast = forecast_year(context, dossier, tenancy, home.year)
-    series = [Series(name, [month.measured_c for month in months], home.utility.colour)]
-    series += [Series(_("Limit"), [month.limit_c for month in months], COLOURS[1])] if rule else []
-    labels = [dateformat.format(month.period.start, "b")[:3] for month in months]
-    return {
-        "year": cooling.cooling_in(context, dossier, tenancy, home.year),
-        "measure": name,
-        "is_return": not rule or rule.measure == "return",
-        "worth": cooling.worth(context, dossier, tenancy, forecast) if forecast and rule else None,
-        "months": [month for month in months if month.measured_c],
-        "chart": BarChart(year_name(home.year), "°C", labels, series),
-    }
-
-
-@home_page("why")
-def why(request: HttpRequest, home: Home) -> dict[str, Any]:
-    settled = home.customer.documents.filter(agreement=home.agreement, credit_notes=None)
-    settled = settled.filter(kind__in=SETTLEMENTS)
-    latest = list(settled.order_by("-period_start").prefetch_related("lines")[:2])
-    if len(latest) < 2:
-        return {}
-    later, earlier = latest
-    parts = changes.explain(earlier, later)
-    return {
-        "both": (earlier, later),
-        "parts": parts,
-        "difference": sum(part.amount for part in parts),
-        "is_uneven": abs(later.period.days - earlier.period.days) > 1,
     }

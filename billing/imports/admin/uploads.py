@@ -1,3 +1,5 @@
+"""A file's way from upload, through its preview, to import."""
+
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,16 +17,17 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.imports.forms import MappingForm, MendForm
+from billing.imports.forms import MappingForm
 from billing.imports.importing import IMPORTERS, run_import, save_layout
 from billing.imports.job import Job
-from billing.imports.models import HeldRow, Kind, SavedMapping, Upload
+from billing.imports.models import Kind, SavedMapping, Upload
 from billing.imports.tables.columns import Layout
 from billing.imports.tables.dates import Moment
 from billing.imports.tables.files import MAX_SPREADSHEET_MB, MB, Grid, grids
 from billing.imports.tables.table import find_header
-from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
-from tariffs.common.admin.tools import admin_url, posted
+from tariffs.common.admin import ScopedAdmin, link, tool
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.inputs import posted
 from tariffs.common.voices import in_all_languages, pick, spoken
 from tariffs.engine import Refusal
 
@@ -171,46 +174,3 @@ class SavedMappingAdmin(ScopedAdmin):
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
-
-
-@admin.register(HeldRow)
-class HeldRowAdmin(ReadOnly, ScopedAdmin):
-    list_display = ("file_name", "row", "why", "done", "mend_link")
-    list_filter = ("done",)
-    ordering = ("done", "file_name", "row")
-    fields = ("file_name", "row", "why", "done")
-    actions = ("dismiss",)
-
-    def has_mend_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(PERMISSION[Kind.READINGS])
-
-    @admin.display(description=_("cause"))
-    def why(self, row: HeldRow) -> str:
-        return pick(row.cause)
-
-    @admin.display(description="")
-    def mend_link(self, row: HeldRow) -> str:
-        return "" if row.done else link(row, _("Mend the row"), "mend")
-
-    @admin.action(description=_("Dismiss the chosen rows"), permissions=["mend"])
-    def dismiss(self, request: HttpRequest, rows: QuerySet[HeldRow]) -> None:
-        rows.update(done=True)
-
-    @tool(_("Mend the row"), permission=PERMISSION[Kind.READINGS], when=lambda row: not row.done)
-    def mend(self, request: HttpRequest, row: HeldRow) -> HttpResponseBase:
-        def act(values: dict[str, Any]) -> HttpResponseBase:
-            table = Grid(lambda: iter([(0, list(values)), (row.row, list(values.values()))]), ";")
-            job = run_import(
-                row.utility,
-                Kind.READINGS,
-                [table],
-                file_name=row.file_name,
-                today=timezone.localdate(),
-            )
-            if job.faults:
-                raise Refusal(*(fault.message for fault in job.faults))
-            HeldRow.objects.filter(pk=row.pk).update(done=True)
-            return self.done(request, row, str(_("The reading is stored.")))
-
-        form = MendForm(posted(request), row)
-        return self.form_page(request, _("Mend the row"), form, act, row=row, intro=pick(row.cause))

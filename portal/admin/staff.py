@@ -10,7 +10,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from portal.models import Role
-from tariffs.common.admin.tools import WithTools, posted, tool
+from tariffs.common.admin.tools import WithTools, tool
+from tariffs.common.inputs import posted
 
 
 class SuperuserOnly(admin.ModelAdmin):

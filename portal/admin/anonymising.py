@@ -9,7 +9,7 @@ from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from portal.operations import anonymising
 from tariffs.common.admin import ScopedAdmin, tool
-from tariffs.common.admin.tools import posted
+from tariffs.common.inputs import posted
 
 
 def _is_former(customer: Customer) -> bool:

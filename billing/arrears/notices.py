@@ -1,0 +1,141 @@
+"""The documents that arrears lead to: notices, with their fees, and interest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import Max, Sum
+
+from billing.arrears.interest import Terms, accruals, interest_of
+from billing.invoicing.content import Share
+from billing.invoicing.context import Context
+from billing.invoicing.drafts import Draft, frozen_line, new_draft, single_line
+from billing.invoicing.invoices import situation_of
+from billing.invoicing.models import Document, DocumentLine
+from billing.ledger.open_items import OpenItems
+from billing.supply.models import Customer
+from tariffs.common.voices import in_all_languages
+from tariffs.engine import Bill, Period, price_once, say
+from tariffs.engine.text import Kr, Label, Message
+
+Kind = Document.Kind
+DAYS_BETWEEN = timedelta(days=10)
+MAX_FEE = Decimal(100)
+
+# Each step's title, the event of its fee, and what it tells the customer.
+STEPS = {
+    Kind.REMINDER: (
+        say("Reminder"),
+        "reminder",
+        say(
+            "We have not received the amounts below. If you have just paid, please disregard this."
+        ),
+    ),
+    Kind.COLLECTION_NOTICE: (
+        say("Collection notice"),
+        "collection",
+        say(
+            "The amounts below are still unpaid. If they are not paid by the deadline, "
+            "the claim can "
+            "go to debt collection at your cost. Contact us if you need a payment plan."
+        ),
+    ),
+    Kind.CLOSING_NOTICE: (
+        say("Closing notice"),
+        "",
+        say(
+            "The amounts below are still unpaid. After the deadline we can close your heat supply. "
+            "You avoid that by paying, agreeing a payment plan or giving security. "
+            "Contact us at once "
+            "if children, sick people or animals live at the address."
+        ),
+    ),
+}
+
+
+def interest_lines(
+    context: Context, customer: Customer, account: OpenItems, terms: Terms
+) -> list[DocumentLine]:
+    """All that has run up, less all that was charged: so no day is charged twice."""
+    parts = accruals(account.claims, terms, context.day)
+    # Interest that staff have credited stays forgiven.
+    earlier = DocumentLine.objects.filter(
+        document__customer=customer, kind="interest", document__credits=None
+    )
+    charged = earlier.aggregate(sum=Sum("amount"), until=Max("period_end"))
+    amount = interest_of(parts) - (charged["sum"] or 0)
+    if amount <= 0:
+        return []
+    recent = [part for part in parts if part.period.end > (charged["until"] or date.min)] or parts
+    why = [part.explanation for part in recent]
+    if already := interest_of(recent) - amount:
+        why.append(say("Of that, {amount} kr is charged already.", amount=Kr(already)))
+    span = Period(recent[0].period.start, recent[-1].period.end)
+    return [single_line("interest", say("Interest"), why, span, amount)]
+
+
+def fee_for(context: Context, customer: Customer, event: str) -> Bill:
+    situation = situation_of(context, customer.agreements.order_by("moved_in").last())
+    return price_once(context.tariff, situation, lambda charge: charge.event == event)
+
+
+def draft_notice(
+    context: Context,
+    customer: Customer,
+    account: OpenItems,
+    step: Kind,
+    interest: list[DocumentLine],
+) -> Draft:
+    title, event, text = STEPS[step]
+    fees = fee_for(context, customer, event).lines[:1] if event else ()
+    lawful = [
+        replace(fee, unit_price=MAX_FEE, explanation=[say("{price} kr.", price=Kr(MAX_FEE))])
+        if fee.amount > MAX_FEE
+        else fee
+        for fee in fees
+    ]
+    # A fee for late payment is no sale, and so has no VAT.
+    lines = [frozen_line(replace(fee, vat_percent=Decimal(0))) for fee in lawful]
+    draft = _draft(context, customer, step, title, lines + interest, context.day + DAYS_BETWEEN)
+    late = account.late(context.day)
+    titles = dict(
+        customer.documents.filter(entry__in=[c.entry_id for c in late]).values_list(
+            "entry", "data__title"
+        )
+    )
+    for claim in late:
+        name = titles.get(claim.entry_id)
+        what = Label(name["da"], name["en"]) if name else say("Earlier balance")
+        label = say("{what}, due {day}", what=what, day=claim.pay_by)
+        draft.content.overdue.append(Share(name=in_all_languages(label), value=claim.open))
+    draft.content.note = in_all_languages(text)
+    return draft
+
+
+def draft_interest(context: Context, customer: Customer, lines: list[DocumentLine]) -> Draft:
+    title = say("Interest on late payment")
+    return _draft(context, customer, Kind.INTEREST, title, lines, context.terms_from_today())
+
+
+def _draft(
+    context: Context,
+    customer: Customer,
+    kind: str,
+    title: Message,
+    lines: Sequence[DocumentLine],
+    due: date,
+) -> Draft:
+    return new_draft(
+        context,
+        kind=kind,
+        claim=f"{kind} {customer.pk} {context.day}",
+        title=title,
+        customer=customer,
+        site=None,
+        agreement=None,
+        period=Period.through(context.day, context.day),
+        lines=lines,
+        vat=Decimal("0.00"),
+        due_date=due,
+    )

@@ -1,0 +1,48 @@
+"""What each customer owed when the old system stopped."""
+
+from billing.imports.importers.columns import CUSTOMER_NO, DATE
+from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
+from billing.imports.numbered import customers_by_number
+from billing.imports.tables.columns import Column
+from billing.ledger.balances import receivables
+from billing.ledger.booking import book
+from billing.ledger.models import Account, Entry
+from tariffs.engine import Refusal, say
+from tariffs.engine.text import Kr
+
+
+def _opening_balances(job: Job) -> None:
+    customers = customers_by_number(job.utility)
+    opened = receivables().filter(entry__utility=job.utility, entry__kind=Entry.Kind.OPENING)
+    stored = dict(opened.values_list("entry__customer_id", "amount"))
+    entries = []
+    for row in job.rows():
+        with job.checking(row):
+            customer, amount = customers.get(row["customer_no"]), whole_ore(row["balance"])
+            if customer.pk in stored:
+                if stored[customer.pk] != amount:
+                    known = Kr(stored[customer.pk])
+                    raise Refusal(
+                        say("{amount} kr is stored already, and cannot be changed.", amount=known)
+                    )
+                job.count(UNCHANGED)
+                continue
+            stored[customer.pk] = amount
+            entry = Entry(
+                utility=job.utility,
+                customer=customer,
+                kind=Entry.Kind.OPENING,
+                reference=f"balance {customer.pk}",
+                day=row["date"],
+                due_date=row["date"],
+                pay_by=row["date"],
+                bears_interest=True,
+            )
+            entries.append((entry, {Account.RECEIVABLE: amount, Account.OPENING: -amount}))
+    book(entries)
+    job.count(STORED, len(entries))
+
+
+IMPORTER = Importer.of(
+    _opening_balances, CUSTOMER_NO, DATE, Column("balance", "number", "saldo,primosaldo", "filled")
+)

@@ -1,0 +1,105 @@
+"""The aconto rates that the old system has billed."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from django.db.models import Q
+
+from billing.imports.importers.columns import CUSTOMER_NO, PROPERTY_NO
+from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
+from billing.imports.numbered import customers_by_number
+from billing.imports.tables.columns import Column
+from billing.imports.tables.table import Row
+from billing.invoicing.context import Context
+from billing.invoicing.models import PriorAconto
+from billing.invoicing.models.documents import SETTLEMENTS
+from billing.ledger.booking import book
+from billing.ledger.models import Account, Entry
+from billing.supply.models import Agreement
+from tariffs.engine import Refusal, say
+from tariffs.engine.money import rounded, without_vat
+from tariffs.engine.text import Kr
+
+
+def _prior_aconto(job: Job) -> None:
+    context, customers = Context.load(job.utility, job.today), customers_by_number(job.utility)
+    agreements = defaultdict(list)
+    for own in Agreement.objects.filter(customer__utility=job.utility).select_related("property"):
+        agreements[own.customer_id].append(own)
+    for row in job.rows():
+        with job.checking(row):
+            own_agreements = agreements[customers.get(row["customer_no"]).pk]
+            _prior_rate(job, context, _agreement(context, own_agreements, row), row)
+
+
+def _agreement(context: Context, own: list[Agreement], row: Row) -> Agreement:
+    year = context.utility.year_of(row["due_date"])
+    fitting = [agreement for agreement in own if agreement.held(year)]
+    if row["property_no"]:
+        wanted = row["property_no"].lstrip("0")
+        fitting = [a for a in fitting if a.property.property_no.lstrip("0") == wanted]
+    if not fitting:
+        raise Refusal(say("The customer has no such agreement in that heating year."))
+    if len(fitting) > 1:
+        raise Refusal(say("The customer has several properties. Give property_no."))
+    return fitting[0]
+
+
+def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> None:
+    due, total = row["due_date"], whole_ore(row["amount"])
+    year = job.utility.year_of(due)
+    if known := agreement.prior_aconto.filter(due_date=due).first():
+        if known.total != total:
+            raise Refusal(
+                say("{amount} kr is stored already, and cannot be changed.", amount=Kr(known.total))
+            )
+        job.count(UNCHANGED)
+        return
+    first_day = (agreement.held(year) or year).start
+    if context.billing_from > max(first_day, context.tariff.versions[0].valid_from):
+        raise Refusal(
+            say(
+                "The whole heating year is settled here, so billing must start by {day}.",
+                day=first_day,
+            )
+        )
+    slots = context.slots(year)
+    rate_no = min(slots, key=lambda slot: abs(slot.due_date - due)).rate_no if slots else 1
+    issued = agreement.documents.filter(period_start__range=(year.start, year.last_day))
+    if twin := issued.filter(
+        Q(rate_no=rate_no) | Q(kind__in=SETTLEMENTS), credit_notes=None
+    ).first():
+        raise Refusal(
+            say("Document {number} covers this rate. Credit it first.", number=twin.number)
+        )
+    vat = total - rounded(without_vat(total, context.tariff.version_on(due).vat_percent))
+    vat = vat if row["vat"] is None else whole_ore(row["vat"])
+    PriorAconto.objects.create(
+        agreement=agreement,
+        year_start=year.start,
+        due_date=due,
+        rate_no=rate_no,
+        total=total,
+        vat=vat,
+    )
+    # The old system booked the claim, which arrives with the opening balance. What it booked as
+    # billed in advance moves here, for the settlement to draw on.
+    entry = Entry(
+        utility=job.utility,
+        customer_id=agreement.customer_id,
+        kind=Entry.Kind.OPENING,
+        reference=f"aconto {agreement.pk} {due}",
+        day=due,
+    )
+    book([(entry, {Account.OPENING: total - vat, Account.ACONTO: vat - total})])
+    job.count(STORED)
+
+
+IMPORTER = Importer.of(
+    _prior_aconto,
+    CUSTOMER_NO,
+    replace(PROPERTY_NO, need=""),
+    Column("due_date", "date", "date,forfald,forfaldsdato,dato", "filled"),
+    Column("amount", "number", "total,beløb,beløb inkl moms", "filled"),
+    Column("vat", "number", "moms,heraf moms"),
+)

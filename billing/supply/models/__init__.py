@@ -1,0 +1,15 @@
+from billing.supply.models.agreements import AgreedPrice, Agreement, AgreementOption
+from billing.supply.models.customers import Customer, new_activation_code, validate_ean
+from billing.supply.models.properties import Property, PropertyChange, PropertyFact
+
+__all__ = [
+    "AgreedPrice",
+    "Agreement",
+    "AgreementOption",
+    "Customer",
+    "Property",
+    "PropertyChange",
+    "PropertyFact",
+    "new_activation_code",
+    "validate_ean",
+]

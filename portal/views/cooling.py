@@ -1,0 +1,39 @@
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils import dateformat
+from django.utils.translation import gettext as _
+
+from billing.invoicing.charts import COLOURS, BarChart, Series
+from portal.homes import Home, home_page
+from portal.insight import cooling
+from portal.insight.forecast import forecast_year
+from tariffs.common.spreadsheets import spreadsheet_response
+from tariffs.engine.period import year_name
+
+
+@home_page("cooling")
+def temperatures(request: HttpRequest, home: Home) -> Any:
+    if home.agreement is None:
+        return {}
+    context, (dossier, tenancy) = home.context, home.dossier(home.year.start)
+    months = [cooling.cooling_in(context, dossier, tenancy, month) for month in home.year.months()]
+    rule = cooling.rule_for(context, tenancy, home.year)
+    name = _("Cooling") if rule and rule.measure != "return" else _("Return")
+    if "export" in request.GET:
+        header = [_("First day"), _("Flow, °C"), _("Return, °C"), f"{name}, °C", _("Limit, °C")]
+        return spreadsheet_response(
+            "afkoeling", {_("Cooling"): [header, *([m.period.start, *m[1:5]] for m in months)]}
+        )
+    forecast = forecast_year(context, dossier, tenancy, home.year)
+    series = [Series(name, [month.measured_c for month in months], home.utility.colour)]
+    series += [Series(_("Limit"), [month.limit_c for month in months], COLOURS[1])] if rule else []
+    labels = [dateformat.format(month.period.start, "b")[:3] for month in months]
+    return {
+        "year": cooling.cooling_in(context, dossier, tenancy, home.year),
+        "measure": name,
+        "is_return": not rule or rule.measure == "return",
+        "worth": cooling.worth(context, dossier, tenancy, forecast) if forecast and rule else None,
+        "months": [month for month in months if month.measured_c],
+        "chart": BarChart(year_name(home.year), "°C", labels, series),
+    }

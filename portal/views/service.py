@@ -1,0 +1,91 @@
+"""Self-service: each errand is asked, checked and confirmed, and leaves a receipt."""
+
+from typing import Any
+
+from allauth.core import ratelimit
+from django.db import transaction
+from django.http import Http404, HttpRequest, JsonResponse
+from django.shortcuts import get_object_or_404, render
+
+from billing.supply.models import Customer
+from portal.homes import Home, home_page
+from portal.models import Request
+from portal.service.aconto import AcontoErrand
+from portal.service.details import DetailsErrand
+from portal.service.move import MoveErrand
+from portal.service.my_data import my_data
+from portal.service.password import PasswordForm
+from portal.service.plan import PlanErrand
+from portal.service.reading import ReadingErrand
+from tariffs.common.inputs import posted
+
+ERRANDS = {
+    errand.kind.value: errand
+    for errand in (ReadingErrand, MoveErrand, AcontoErrand, PlanErrand, DetailsErrand)
+}
+
+
+@home_page("service")
+def index(request: HttpRequest, home: Home) -> dict[str, Any]:
+    return {
+        "errands": [(kind, form.title) for kind, form in ERRANDS.items()],
+        "requests": home.customer.requests.all()[:10],
+    }
+
+
+@home_page("errand")
+def errand(request: HttpRequest, home: Home, kind: str) -> Any:
+    if kind not in ERRANDS:
+        raise Http404
+    form = ERRANDS[kind](posted(request), home)
+    with transaction.atomic():
+        if request.method == "POST":
+            list(Customer.objects.select_for_update(no_key=True).filter(pk=home.customer.pk))
+            sent = (
+                r
+                for r in home.customer.requests.all()[:5]
+                if str(r.token) == request.POST.get("token")
+            )
+            if twin := next(sent, None):
+                return home.go_to("receipt", twin.pk)
+        if obstacle := form.obstacle():
+            return {"form": form, "obstacle": obstacle}
+        if not form.is_valid() or "change" in request.POST:
+            return {"form": form}
+        is_confirmed = "confirm" in request.POST
+        password = (
+            PasswordForm(request.POST if is_confirmed else None, request)
+            if form.needs_password
+            else None
+        )
+        if not is_confirmed or (password and not password.is_valid()):
+            return {"form": form, "summary": form.summary(), "password": password}
+        if not ratelimit.consume(request, action="self_service", user=request.user):
+            return render(request, "429.html", status=429)
+        made = Request.objects.create(
+            customer=home.customer,
+            agreement=home.agreement,
+            token=form.cleaned_data["token"],
+            kind=kind,
+            receipt=form.summary(),
+            values=form.values(),
+            status=form.carry_out(),
+        )
+    return home.go_to("receipt", made.pk)
+
+
+@home_page("receipt")
+def receipt(request: HttpRequest, home: Home, pk: int) -> dict[str, Any]:
+    return {"made": get_object_or_404(home.customer.requests, pk=pk)}
+
+
+@home_page("my_data")
+def download(request: HttpRequest, home: Home) -> Any:
+    form = PasswordForm(posted(request), request)
+    if not form.is_valid():
+        return {"form": form}
+    response = JsonResponse(
+        my_data(home.customer), json_dumps_params={"ensure_ascii": False, "indent": 1}
+    )
+    response["Content-Disposition"] = 'attachment; filename="mine-data.json"'
+    return response
