@@ -138,6 +138,11 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 # A worker takes all three queues unless it is started with -Q.
 CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {"billing": {}, "pdf": {}, "mail": {}}
 CELERY_TASK_DEFAULT_QUEUE = "billing"
+CELERY_TASK_ROUTES = {
+    "billing.invoicing.tasks.make_pdfs": {"queue": "pdf"},
+    "billing.invoicing.tasks.make_print_file": {"queue": "pdf"},
+    "billing.invoicing.tasks.send_mail": {"queue": "mail"},
+}
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
 CELERY_BEAT_SCHEDULE = {
     "tick": {

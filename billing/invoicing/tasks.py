@@ -22,7 +22,7 @@ def bill_chunk(chunk_id: int) -> None:
     runs.bill_chunk(chunk_id, wait=False)
 
 
-@shared_task(queue="pdf", **RETRY)
+@shared_task(**RETRY)
 def make_pdfs(letter_ids: list[int]) -> None:
     for document in Document.objects.filter(letter__in=letter_ids, pdf=None):
         pdf_of(document)
@@ -32,12 +32,12 @@ def make_pdfs(letter_ids: list[int]) -> None:
         send_mail.delay(letter_ids)
 
 
-@shared_task(queue="mail", **RETRY)
+@shared_task(**RETRY)
 def send_mail(letter_ids: list[int]) -> None:
     mail.send(letter_ids)
 
 
-@shared_task(queue="pdf", **RETRY)
+@shared_task(**RETRY)
 def make_print_file(utility_id: int) -> None:
     while printing.make_print_file(Utility.objects.get(pk=utility_id)):
         pass
