@@ -272,7 +272,9 @@ class Sheet:
     def _limit(self, rule: Limit) -> Iterator[Message]:
         bound: object = say("{amount} a year", amount=self._amount(rule, rule.amount or Decimal(0)))
         if rule.percent is not None:
-            bound = say("{percent} % of {names}", percent=rule.percent, names=self._names(rule.of))
+            bound = say(
+                "{percent} of {names}", percent=[rule.percent, "%"], names=self._names(rule.of)
+            )
         names = self._names(rule.applies_to)
         if rule.kind == "cap":
             yield say("{names}: at most {bound}.", names=names, bound=bound)

@@ -17,16 +17,9 @@ def test_every_text_in_the_source_has_a_compiled_danish_translation(tmp_path):
     for name in ("billing", "config", "locale", "portal", "tariffs", "templates"):
         shutil.copytree(settings.BASE_DIR / name, tmp_path / name)
     shutil.copy(settings.BASE_DIR / "manage.py", tmp_path)
-    command = [
-        sys.executable,
-        "manage.py",
-        "makemessages",
-        "-l",
-        "da",
-        "--settings",
-        "config.settings",
-    ]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    for step in ("makemessages", "compilemessages"):
+        command = [sys.executable, "manage.py", step, "-l", "da", "--settings", "config.settings"]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     wanted = polib.pofile(tmp_path / f"{CATALOGUE}.po")
     compiled = polib.mofile(str(settings.BASE_DIR / f"{CATALOGUE}.mo"))
 

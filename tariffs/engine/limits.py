@@ -145,8 +145,8 @@ def _reasons(
     if rule.percent is not None:
         reasons.append(
             say(
-                "The limit is {percent} % of {of} ({base} kr): {relative} kr.",
-                percent=rule.percent,
+                "The limit is {percent} of {of} ({base} kr): {relative} kr.",
+                percent=[rule.percent, "%"],  # gettext takes "% o" for a placeholder.
                 of=of,
                 base=Kr(base),
                 relative=Kr(relative),
