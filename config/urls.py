@@ -2,13 +2,18 @@ from allauth.account import views as accounts
 from allauth.socialaccount import views as broker
 from allauth.socialaccount.providers.openid_connect import views as oidc
 from django.contrib import admin
+from django.contrib.auth.decorators import login_required
 from django.urls import include, path, re_path
+from django.views.generic import TemplateView
 from django.views.i18n import set_language
 
 from portal.api.routes import api
 from portal.operations.health import health
 from portal.staff.gate import ask_for_code
 from portal.views import activation
+
+# A login through a broker gets no password, since that would stand in for a fresh login.
+no_password = login_required(TemplateView.as_view(template_name="account/no_password.html"))
 
 # Only the pages of allauth that the portal uses and styles.
 account_urls = [
@@ -22,7 +27,7 @@ account_urls = [
     path("logout/", accounts.logout, name="account_logout"),
     path("inactive/", accounts.account_inactive, name="account_inactive"),
     path("password/change/", accounts.password_change, name="account_change_password"),
-    path("password/set/", accounts.password_set, name="account_set_password"),
+    path("password/set/", no_password, name="account_set_password"),
     path("password/reset/", accounts.password_reset, name="account_reset_password"),
     path("password/reset/done/", accounts.password_reset_done, name="account_reset_password_done"),
     re_path(

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from billing.invoicing.models import Document
 from billing.supply.models import Customer
-from portal.models import Access
+from portal.models import Access, CustomerToken
 from tariffs.engine import Refusal, say
 
 
@@ -26,11 +26,16 @@ def create_login(email: str, password: str | None = None) -> User:
     return user
 
 
+def bare_number(customer_no: str) -> str:
+    return customer_no.lstrip("0").casefold() or "0"
+
+
 def customer_by_code(customer_no: str, code: str) -> Customer | None:
     """The code tells the utility too."""
     code = "".join(filter(str.isalnum, code)).upper()
-    same_number = Customer.objects.filter(customer_no__iendswith=customer_no.lstrip("0") or "0")
-    return same_number.filter(activation_code=code).first() if code else None
+    holders = Customer.objects.filter(activation_code=code) if code else ()
+    number = bare_number(customer_no)
+    return next((holder for holder in holders if bare_number(holder.customer_no) == number), None)
 
 
 @transaction.atomic
@@ -40,16 +45,41 @@ def activate(customer: Customer, code: str, user_id: int) -> None:
     Access.objects.get_or_create(user_id=user_id, customer=customer)
 
 
+def login_of(email: str) -> User | None:
+    """The login that only this mailbox's owner can use, if the address has one."""
+    user = User.objects.filter(email__iexact=email, is_staff=False).first()
+    # Anybody with a code can type any address.
+    if user and user.has_usable_password() and not _addresses(user).filter(verified=True):
+        raise Refusal(
+            say(
+                "Somebody has made a login with this address, and we cannot tell that it is "
+                "theirs. Give the customer a new code, or ask them to choose a new password first."
+            )
+        )
+    return user
+
+
 @transaction.atomic
 def grant_access(customer: Customer, email: str) -> Access:
     """A new login has no password until its owner chooses one, by the link in a reset mail."""
-    email = email.lower()
-    user = User.objects.filter(email__iexact=email, is_staff=False).first()
-    if user is None:
-        user = create_login(email)
-    elif not EmailAddress.objects.filter(user=user, verified=True).exists():
-        # Anybody with a code can type any address. Only the mailbox's owner may get this customer.
-        user.set_unusable_password()
-        user.save()
-        user.tokens.all().delete()
+    user = login_of(email) or create_login(email)
     return Access.objects.get_or_create(user=user, customer=customer)[0]
+
+
+@transaction.atomic
+def withdraw_access(accesses: QuerySet[Access]) -> None:
+    """A login that is left with no customer goes too, with its e-mail address."""
+    logins = list(accesses.values_list("user_id", flat=True))
+    accesses.delete()
+    User.objects.filter(pk__in=logins, is_staff=False, accesses=None).delete()
+
+
+def mailbox_proved(user: User) -> None:
+    """After a reset by mail. Whoever had the login before must not keep a key to it."""
+    _addresses(user).update(verified=True)
+    CustomerToken.objects.filter(user=user).delete()
+
+
+def _addresses(user: User) -> QuerySet[EmailAddress]:
+    addresses: QuerySet[EmailAddress] = EmailAddress.objects.filter(user=user)
+    return addresses

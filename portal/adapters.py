@@ -39,6 +39,8 @@ class BrokerAdapter(DefaultSocialAccountAdapter):
         return True
 
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        # Tying a broker to the login at hand would give a borrowed browser a lasting way in.
+        sociallogin.state["process"] = "login"
         if sociallogin.is_existing:
             sociallogin.account.extra_data = {}
             sociallogin.account.save()

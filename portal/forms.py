@@ -6,6 +6,8 @@ from allauth.account import forms as allauth
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from portal.accounts import mailbox_proved
+
 
 class Plain(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -26,7 +28,9 @@ class ResetForm(Plain, allauth.ResetPasswordForm):
 
 
 class NewPasswordForm(Plain, allauth.ResetPasswordKeyForm):
-    pass
+    def save(self) -> None:
+        super().save()
+        mailbox_proved(self.user)
 
 
 class ChangePasswordForm(Plain, allauth.ChangePasswordForm):

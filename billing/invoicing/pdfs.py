@@ -1,6 +1,7 @@
 """A document's PDF. It is made when first needed, and then kept."""
 
 import hashlib
+from copy import copy
 from io import BytesIO
 
 from django.core.files.base import ContentFile
@@ -34,7 +35,7 @@ def sample_pdf(draft: Draft) -> bytes:
     """What a draft would look like. It has no number, and is not kept."""
     document = draft.document
     document.number, document.payment_id = 0, "0" * 15
-    document.content = draft.content.model_copy(update={"is_sample": True})
+    document.content = draft.content.model_copy(update={"is_sample": True, "activation_code": ""})
     return html_to_pdf(html_of(document, Statement(document, draft.lines, draft.meters)))
 
 
@@ -69,9 +70,17 @@ def pdf_name(document: Document) -> str:
     return f"{slug_of(title)}-{document.number}.pdf"
 
 
-def pdf_response(document: Document) -> FileResponse:
-    response = FileResponse(
-        BytesIO(pdf_of(document)), as_attachment=True, filename=pdf_name(document)
-    )
+def _without_code(document: Document) -> bytes:
+    """A copy that lets nobody into the customer's portal. It is not kept."""
+    copied = copy(document)
+    copied.content = document.content.model_copy(update={"activation_code": ""})
+    return html_to_pdf(html_of(copied))
+
+
+def pdf_response(document: Document, *, with_code: bool = True) -> FileResponse:
+    code = document.content.activation_code
+    hides_code = not with_code and code and code == document.customer.activation_code
+    pdf = _without_code(document) if hides_code else pdf_of(document)
+    response = FileResponse(BytesIO(pdf), as_attachment=True, filename=pdf_name(document))
     response["Cache-Control"] = "private, no-store"
     return response

@@ -1,7 +1,6 @@
 """Books what the banks report, each payment once. What cannot be matched waits for staff."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -17,14 +16,11 @@ from billing.ledger.models import Entry
 from billing.payments.formats.reported import Reported
 from billing.payments.models import BankLine
 from billing.supply.models import Customer
+from tariffs.common.cpr import without_cpr
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Refusal, say
 from tariffs.engine.text import Message
 from tariffs.models import Utility
-
-# Payers sometimes write their CPR number in the text, and none may be stored.
-_CPR = re.compile(r"\b[0-3]\d[01]\d{3}[- ]\d{4}\b")
-
 
 Event, Status = BankLine.Event, BankLine.Status
 OUTCOMES = {
@@ -118,7 +114,7 @@ def _line(
         amount=item.amount,
         payment_id=payment_id,
         collection=item.collection,
-        text=_CPR.sub("******-****", item.text)[:500],
+        text=without_cpr(item.text)[:500],
         customer=customer or (document.customer if document else None),
         cause=in_all_languages(item.doubt) if item.doubt else None,
     )

@@ -12,11 +12,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer, new_activation_code
-from portal.accounts import grant_access
+from portal.accounts import grant_access, login_of, withdraw_access
 from portal.models import Access
 from tariffs.common.admin import ScopedAdmin, tool
 from tariffs.common.figures import in_fours
 from tariffs.common.inputs import posted
+from tariffs.common.voices import as_validation_error
 
 
 class GrantForm(forms.ModelForm):
@@ -24,6 +25,11 @@ class GrantForm(forms.ModelForm):
         label=_("E-mail"),
         help_text=_("The customer then chooses a password from the login page."),
     )
+
+    def clean_email(self) -> Any:
+        with as_validation_error():
+            login_of(self.cleaned_data["email"])
+        return self.cleaned_data["email"]
 
 
 @admin.register(Access)
@@ -42,6 +48,12 @@ class AccessAdmin(ScopedAdmin):
     def save_model(self, request: HttpRequest, obj: Access, form: Any, change: bool) -> None:
         access = grant_access(obj.customer, form.cleaned_data["email"])
         obj.pk, obj.user = access.pk, access.user
+
+    def delete_model(self, request: HttpRequest, obj: Access) -> None:
+        withdraw_access(Access.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        withdraw_access(queryset)
 
 
 # These belong to no utility, and are managed by their owners.

@@ -40,7 +40,7 @@ class RequestAdmin(ReadOnly, ScopedAdmin):
         if not Request.objects.filter(pk=made.pk, status=Request.Status.WAITING).update(
             status=status, answer=answer
         ):
-            raise Refusal(say("The line is dealt with already."))
+            raise Refusal(say("The request is answered already."))
         made.refresh_from_db()
         queue_mail(made.customer, f"answer {made.pk}", "answer", {"made": made})
         return self.done(request, made, made.get_status_display())

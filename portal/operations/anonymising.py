@@ -1,5 +1,6 @@
 """Removes who a former customer was. The amounts, and the property's own history, stay."""
 
+import re
 from datetime import date
 from functools import partial
 from typing import Any
@@ -9,18 +10,20 @@ from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
-from django.db.models import Max, QuerySet, Sum, Value
-from django.db.models.functions import Replace
+from django.db.models import CharField, Max, Q, QuerySet, Sum
+from django.db.models.functions import Cast
 
 from billing.arrears.models import Deposit, Dispute
 from billing.imports.models import Upload
 from billing.invoicing import issuing
-from billing.invoicing.models import Document, Hold, Offer, PrintFile, StoredPdf
+from billing.invoicing.models import Document, Hold, Offer, StoredPdf
 from billing.ledger.models import Account, Entry, Posting
 from billing.payments.models import BankLine, Delivery, RefundFile
 from billing.supply.models import Customer
+from portal.accounts import withdraw_access
 from tariffs.common import guards
 from tariffs.engine import Refusal, say
+from tariffs.engine.period import add_months
 
 KEPT_YEARS = 5
 NAME = "Anonym"
@@ -52,24 +55,25 @@ def anonymise(customer: Customer, today: date) -> None:
     last = last_day_of_business(customer)
     # The financial year is the heating year or the calendar year. The later end is safe for both.
     end = max(customer.utility.year_of(last).end, date(last.year + 1, 1, 1))
-    if today < (free_on := end.replace(year=end.year + KEPT_YEARS)):
+    if today < (free_on := add_months(end, 12 * KEPT_YEARS)):
         raise Refusal(say("The records must be kept until {day}.", day=free_on))
+    then = add_months(today, -12 * KEPT_YEARS)
+    kept_from = min(customer.utility.year_of(then).start, date(then.year, 1, 1))
     _clear_history(customer)
-    _delete_files(customer, last)
+    _clear_bank_lines(customer, kept_from)
+    _delete_files(customer, kept_from)
     with guards.lifted(connection):
         for document in customer.documents.prefetch_related("lines", "meters"):
             _reseal(document)
         customer.entries.update(note="")
     for offer in Offer.objects.filter(customer=customer):
         Offer.objects.filter(pk=offer.pk).update(data=_without_buyer(offer.data))
-    BankLine.objects.filter(customer=customer).update(text="", cause=None)
     Dispute.objects.filter(customer=customer).update(reason="")
     Deposit.objects.filter(agreement__customer=customer).update(reason="")
     Hold.objects.filter(agreement__customer=customer).delete()
-    logins = list(customer.accesses.values_list("user_id", flat=True))
-    for rows in (customer.letters, customer.requests, customer.mandates, customer.accesses):
+    for rows in (customer.letters, customer.requests, customer.mandates):
         rows.all().delete()
-    User.objects.filter(pk__in=logins, is_staff=False, accesses=None).delete()
+    withdraw_access(customer.accesses.all())
     Customer.objects.filter(pk=customer.pk).update(
         name=NAME, anonymised_on=today, **dict.fromkeys(BLANKED, "")
     )
@@ -89,12 +93,30 @@ def _reseal(document: Document) -> None:
     Document.objects.filter(pk=document.pk).update(data=document.data, seal=seal())
 
 
-def _delete_files(customer: Customer, last: date) -> None:
+def _clear_bank_lines(customer: Customer, kept_from: date) -> None:
+    """Nothing tells whose an unmatched line is, so all that need not be kept lose their text."""
+    old = customer.utility.bank_lines.filter(customer=None, day__lt=kept_from)
+    waiting = old.filter(status=BankLine.Status.WAITING)
+    if line := waiting.first():
+        raise Refusal(
+            say(
+                "A bank line of {day} still waits, and could be theirs. Deal with it first.",
+                day=line.day,
+            )
+        )
+    lines = old.exclude(text="") | customer.bank_lines.all()
+    _history(lines).update(object_repr=NAME)
+    lines.update(text="", cause=None)
+
+
+def _delete_files(customer: Customer, kept_from: date) -> None:
     """A file that is shared with others is as old as these records, so nobody needs it."""
     utility = customer.utility
     pdfs = StoredPdf.objects.filter(document__customer=customer)
-    uploads = Upload.objects.filter(utility=utility, uploaded_at__date__lte=last)
-    printed = PrintFile.objects.filter(pk__in=customer.letters.values("print_file"))
+    uploads = Upload.objects.filter(utility=utility, uploaded_at__date__lt=kept_from)
+    printed = utility.print_files.filter(  # A letter that was sent again names only its last file.
+        Q(pk__in=customer.letters.values("print_file")) | Q(made_at__date__lt=kept_from)
+    )
     for rows in (pdfs, uploads, printed):
         for name in filter(None, rows.values_list("file", flat=True)):
             transaction.on_commit(partial(default_storage.delete, name))
@@ -105,23 +127,29 @@ def _delete_files(customer: Customer, last: date) -> None:
     RefundFile.objects.filter(utility=utility, made_on__in=paid_out).update(content=REMOVED)
 
 
-def _clear_history(customer: Customer) -> None:
-    def history(rows: QuerySet[Any]) -> QuerySet[LogEntry]:
-        ids = [str(pk) for pk in rows.values_list("pk", flat=True)]
-        kind = ContentType.objects.get_for_model(rows.model)
-        return LogEntry.objects.filter(content_type=kind, object_id__in=ids)
+def _history(rows: QuerySet[Any]) -> QuerySet[LogEntry]:
+    ids = rows.annotate(as_text=Cast("pk", CharField())).values("as_text")
+    kind = ContentType.objects.get_for_model(rows.model)
+    return LogEntry.objects.filter(content_type=kind, object_id__in=ids)
 
+
+def _clear_history(customer: Customer) -> None:
     own: list[QuerySet[Any]] = [
         Customer.objects.filter(pk=customer.pk),
         Deposit.objects.filter(agreement__customer=customer),
+        User.objects.filter(accesses__customer=customer, is_staff=False),
     ]
     for relation in Customer._meta.related_objects:
         model: Any = relation.related_model
         own.append(model.objects.filter(**{relation.field.name: customer}))
     for rows in own:
-        history(rows).update(object_repr=NAME, change_message="")
-    old, new = Value(str(customer)), Value(f"{customer.customer_no} {NAME}")
-    LogEntry.objects.update(
-        object_repr=Replace("object_repr", old, new),
-        change_message=Replace("change_message", old, new),
-    )
+        _history(rows).update(object_repr=NAME, change_message="")
+    # Other rows' history names the customer too, and so does that of rows since deleted.
+    named = re.compile(rf"(?:\S+@\S+: )?(?<!\w){re.escape(str(customer))}(?!\w)")
+    mentions = Q(object_repr__contains=str(customer)) | Q(change_message__contains=str(customer))
+    for entry in LogEntry.objects.filter(mentions):
+        entry.object_repr, entry.change_message = (
+            named.sub(lambda _found: f"{customer.customer_no} {NAME}", text)
+            for text in (entry.object_repr, entry.change_message)
+        )
+        entry.save()

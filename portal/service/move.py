@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from portal.service.errand import Errand, Kind, Status
+from tariffs.common.cpr import refuse_cpr
 from tariffs.common.inputs import DateInput
 
 
@@ -19,7 +20,12 @@ class MoveErrand(Errand):
     address = forms.CharField(label=_("Your new address"), max_length=200)
     postcode = forms.CharField(label=_("Postcode"), max_length=10)
     city = forms.CharField(label=_("City"), max_length=60)
-    name = forms.CharField(label=_("Who moves in, if you know"), max_length=200, required=False)
+    name = forms.CharField(
+        label=_("Who moves in, if you know"),
+        max_length=200,
+        required=False,
+        validators=[refuse_cpr],
+    )
 
     def obstacle(self) -> Any:
         agreement = self.home.agreement

@@ -1,10 +1,11 @@
 """Asking for the password again, before what matters most."""
 
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from allauth.core import ratelimit
 from django import forms
+from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -24,14 +25,14 @@ class PasswordForm(forms.Form):
 
     def __init__(self, data: Any, request: HttpRequest) -> None:
         super().__init__(data)
-        self.request, self.user = request, request.user
-        if not getattr(self.user, "has_usable_password", bool)():
+        self.request, self.user = request, cast(User, request.user)
+        if not self.user.has_usable_password():
             del self.fields["password"]
 
     def clean(self) -> None:
-        user: Any = self.user
+        user = self.user
         if "password" not in self.fields:
-            if timezone.now() - user.last_login > FRESH_LOGIN:
+            if not user.last_login or timezone.now() - user.last_login > FRESH_LOGIN:
                 raise forms.ValidationError(_("For your safety, log out and in again first."))
         elif not ratelimit.consume(self.request, action="confirm_password", user=user):
             raise forms.ValidationError(_("Wait a few minutes, and try again."))

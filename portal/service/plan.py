@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.ledger.open_items import account_of
 from portal.service.errand import Errand, Kind, Status
+from tariffs.common.cpr import refuse_cpr
 from tariffs.common.figures import kr
 from tariffs.engine.money import rounded
 
@@ -16,7 +17,9 @@ class PlanErrand(Errand):
     )
 
     count = forms.IntegerField(label=_("Monthly instalments"), min_value=2, max_value=12, initial=3)
-    message = forms.CharField(label=_("Anything we should know"), max_length=500, required=False)
+    message = forms.CharField(
+        label=_("Anything we should know"), max_length=500, required=False, validators=[refuse_cpr]
+    )
 
     def obstacle(self) -> Any:
         self.overdue = account_of(self.home.customer.pk).overdue(self.home.today)

@@ -53,7 +53,8 @@ def activate(request: HttpRequest) -> HttpResponse:
     form = CodeForm(posted(request))
     if form.is_valid():
         values = form.cleaned_data
-        if not ratelimit.consume(request, action="activate", key=values["customer_no"]):
+        number = accounts.bare_number(values["customer_no"])
+        if not ratelimit.consume(request, action="activate", key=number):
             return render(request, "429.html", status=429)
         customer = accounts.customer_by_code(values["customer_no"], values["code"])
         if customer is None:

@@ -1,15 +1,17 @@
-"""Every URL has a declared rule, and is tried by four visitors who must not get Horsens no. 1."""
+"""Every URL has a declared rule, and is tried by four visitors who must not get in."""
 
 import re
 
 import pytest
 import time_machine
 from django.contrib import admin
+from django.forms import ModelChoiceField
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
-from portal.models import Request
 from tariffs.common.admin.scoping import within
+from tariffs.common.admin.tools import admin_url
+from tests.support.busy import keep_busy
 from tests.support.logins import customer_user, key_for, staff_user
 
 PUBLIC = """
@@ -65,21 +67,28 @@ def test_every_url_has_a_rule():
     assert set(RULES) <= names
 
 
+@pytest.fixture
+def victim(horsens):
+    """No. 101, who has taken over from no. 1, and has had to do with every part of the utility."""
+    with time_machine.travel("2024-08-25"):
+        horsens.customers({}, {})
+        years = (2023, 2024)
+        horsens.readings(*((f"M{n}", f"{y}-07-01", y - 2000) for n in (1, 2) for y in years))
+        horsens.move("2024-07-01")
+        victim = horsens.utility.customers.filter(customer_no=101)
+        victim.update(name="Hemmelig", email="hemmelig@varme.example", address="Skjultvej 1")
+        horsens.bill("2024-08-20")
+        keep_busy(horsens, victim.get())
+        yield victim.get()
+
+
 @pytest.mark.parametrize("visitor", ["anonymous", "customer", "former tenant", "staff"])
-@time_machine.travel("2024-08-25")
-def test_nobody_else_gets_in(horsens, town, visitor):
-    horsens.customers({}, {})
-    horsens.readings(*((f"M{n}", f"{y}-07-01", y - 2000) for n in (1, 2) for y in (2023, 2024)))
-    horsens.move("2024-07-01")
-    victim = horsens.utility.customers.filter(customer_no=101)
-    victim.update(name="Hemmelig", email="hemmelig@varme.example", address="Skjultvej 1")
-    horsens.bill("2024-08-20")
-    victim, client, headers = victim.get(), Client(), {}
-    made = {"token": "0" * 32, "kind": "plan", "status": "waiting", "values": {}, "receipt": []}
-    home, owner = victim.agreements.get().pk, customer_user(horsens, 101)
+def test_nobody_else_gets_in(horsens, town, victim, visitor):
+    client, headers = Client(), {}
+    home, owner = victim.agreements.get().pk, victim.accesses.get().user
     values = {"slug": "horsens", "utility": "horsens", "home_id": home, "kind": "details"}
-    values |= {"number": victim.documents.get().number, "app_label": "supply"}
-    values["pk"] = Request.objects.create(customer=victim, **made).pk
+    values |= {"number": victim.documents.first().number, "app_label": "supply"}
+    values["pk"] = victim.requests.get().pk
     if visitor != "anonymous":
         number = {"customer": 2, "former tenant": 1}.get(visitor)
         user = (
@@ -94,6 +103,7 @@ def test_nobody_else_gets_in(horsens, town, visitor):
         row = owner if rule == "superuser" else None
         if rule == "own utility":
             row = within(model.objects.all(), [horsens.utility.pk]).last()
+            assert row, f"{name} needs a row to try"
         given = values | dict.fromkeys(("pk", "object_id", "id"), row.pk) if row else values
         url = re.sub(
             r"\(\?P<(\w+)>[^)]*\)|<(?:\w+:)?(\w+)>",
@@ -118,3 +128,67 @@ def test_nobody_else_gets_in(horsens, town, visitor):
     if visitor == "staff":
         query = "app_label=supply&model_name=agreement&field_name=customer&term="
         assert client.get(f"/admin/autocomplete/?{query}").json()["results"] == []
+
+
+def everything():
+    return {model: list(model._base_manager.order_by("pk").values()) for model in MODELS.values()}
+
+
+def test_no_action_reaches_another_utilitys_rows(client, horsens, town, victim):
+    client.force_login(staff_user(town("naestved", "2025-01-01")))
+    before, tried = everything(), 0
+    for model in filter(lambda model: hasattr(model, "utility_path"), MODELS.values()):
+        theirs = list(
+            within(model.objects.all(), [horsens.utility.pk]).values_list("pk", flat=True)
+        )
+        for action in (*(admin.site.get_model_admin(model).actions or ()), "delete_selected"):
+            sent = {"action": action, "_selected_action": theirs, "post": "yes"}
+            body = client.post(admin_url(model, "changelist"), sent).getvalue().decode()
+            assert "payment_id" not in body and not any(secret in body for secret in SECRETS)
+            tried += 1
+
+    assert tried > 30
+    assert everything() == before
+
+
+def choices_on(response):
+    """Every row that the page's forms would take, also those that are searched for."""
+    page = response.context or {}
+    forms = [page["form"]] if page.get("form") else []
+    forms += [page["adminform"].form] if "adminform" in page else []
+    if "inline_admin_formsets" in page:
+        forms += (inline.formset.empty_form for inline in page["inline_admin_formsets"])
+    for form in forms:
+        for field in form.fields.values():
+            if isinstance(field, ModelChoiceField) and not field.widget.is_hidden:
+                yield field.queryset
+
+
+def test_no_form_takes_another_utilitys_rows(client, horsens, town, victim):
+    other = town("kjellerup", "2024-01-01")
+    other.customers({})
+    other.readings(("M1", "2024-01-01", 1))
+    client.force_login(staff_user(horsens))
+    foreign = f"?utility={other.utility.pk}&customer={other.utility.customers.get().pk}"
+    offered = set()
+    for name, route in routes(get_resolver().url_patterns):
+        rule, model = rule_of(name)
+        if rule != "own utility":
+            continue
+        row = within(model.objects.all(), [horsens.utility.pk]).last()
+        url = re.sub(r"<[^>]*>", str(row.pk), route)
+        for query in ("", foreign) * name.endswith("_add") or ("",):
+            for rows in choices_on(client.get(url + query)):
+                if hasattr(rows.model, "utility_path"):
+                    assert not within(rows, [other.utility.pk]), url
+                    offered.add(rows.model.__name__)
+
+    assert offered >= {
+        "Utility",
+        "Customer",
+        "Property",
+        "Meter",
+        "Category",
+        "Option",
+        "Agreement",
+    }

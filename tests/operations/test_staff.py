@@ -3,16 +3,21 @@ import time
 import pytest
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.contrib.auth.models import Permission, User
+from django.utils import timezone
 
-from billing.invoicing.models import Run
+from billing.invoicing.mail import queue_documents
+from billing.invoicing.models import Document, Run
+from billing.invoicing.pdfs import pdf_of
+from billing.invoicing.printing import make_print_file
 from billing.supply.models import Customer
 from portal.demo import PASSWORD as DEMO_PASSWORD
 from portal.models import Role
 from tariffs.common.admin.tools import admin_url
+from tariffs.common.figures import in_fours
 from tariffs.models import TariffVersion, Utility
-from tests.support.forms import errors, submit
+from tests.support.forms import errors, submit, words
 from tests.support.logins import PASSWORD, staff_user
-from tests.support.town import manage, refused
+from tests.support.town import manage, refused, text_of
 
 CODE = "/accounts/code/"
 
@@ -47,6 +52,23 @@ def test_what_each_role_may_do(client, hjordkaer, kind, allowed):
 
     assert client.get("/admin/").status_code == 200
     assert [act for act, url in pages.items() if client.get(url).status_code == 200] == allowed
+
+
+@pytest.mark.parametrize(("kind", "gets_it"), [("auditor", False), ("service", True)])
+def test_only_those_who_post_bills_see_the_customers_code(client, hjordkaer, kind, gets_it):
+    hjordkaer.utility.customers.update(wants_paper=True)
+    queue_documents(hjordkaer.utility, timezone.now())
+    printed, document = make_print_file(hjordkaer.utility), hjordkaer.document("aconto")
+    code = words(in_fours(document.customer.activation_code))
+    client.force_login(with_roles((hjordkaer, kind)))
+    text = text_of(client.get(admin_url(document, "pdf")).getvalue())
+
+    assert "3.698,75" in text and (code in text) == gets_it
+    assert code in text_of(pdf_of(document))
+    assert client.get(admin_url(printed, "pdf")).status_code == (200 if gets_it else 403)
+    for model, field in ((Customer, "activation_code"), (Document, "data__activation_code")):
+        spelling = {f"{field}__startswith": code[0]}
+        assert client.get(admin_url(model, "changelist"), spelling).status_code == 400
 
 
 def test_a_role_holds_only_at_its_utility(client, hjordkaer, horsens):

@@ -85,6 +85,7 @@ def test_aconto_changes_within_the_limits(customer):
 
 
 def test_a_plan_is_declined_with_a_reason_or_approved(customer, staff, settled):
+    assert "CPR" in errors(ask(customer, "plan", message="Mit nummer er 310299-0000"))["message"]
     receipt = confirm(customer, ask(customer, "plan", count="4")).request["PATH_INFO"]
     submit(staff, admin_url(Request.objects.get(), "decline"), {"answer": "Højst 3 afdrag."})
     assert "Højst 3 afdrag." in words(customer.get(receipt))

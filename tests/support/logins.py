@@ -11,6 +11,7 @@ def customer_user(town, number=1):
     user = grant_access(customer, customer.email).user
     user.set_password(PASSWORD)
     user.save()
+    user.emailaddress_set.update(verified=True)  # As the link in a reset mail does.
     return user
 
 

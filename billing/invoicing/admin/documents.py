@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.admin.corrections import ReasonForm
+from billing.invoicing.admin.outbox import SEND
 from billing.invoicing.context import Context
 from billing.invoicing.corrections import credit_document
 from billing.invoicing.exports import document_as_json
@@ -69,7 +70,7 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
 
     @tool(_("Download PDF"), permission=VIEW)
     def pdf(self, request: HttpRequest, document: Document) -> HttpResponseBase:
-        return pdf_response(document)
+        return pdf_response(document, with_code=request.user.has_perm(SEND))
 
     @tool(
         _("Credit"),

@@ -12,6 +12,9 @@ from billing.invoicing.pdfs import read_intact
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.engine import Refusal, say
 
+# Only those who post the bills get them with the customer's one-time code.
+SEND = "invoicing.change_letter"
+
 
 @admin.register(Letter)
 class LetterAdmin(ReadOnly, ScopedAdmin):
@@ -33,7 +36,7 @@ class LetterAdmin(ReadOnly, ScopedAdmin):
     actions = ("send_again",)
 
     def has_resend_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm("invoicing.change_letter")
+        return request.user.has_perm(SEND)
 
     @admin.action(
         description=_("Send again, as the customer now gets bills"), permissions=["resend"]
@@ -42,19 +45,17 @@ class LetterAdmin(ReadOnly, ScopedAdmin):
         for letter in letters.exclude(document=None):
             customer = letter.customer
             letter.to = "" if customer.wants_paper else customer.email
-            letter.next_try_at, letter.sent_at, letter.queued_at, letter.print_file = (
-                timezone.now(),
-                None,
-                None,
-                None,
-            )
+            letter.next_try_at = timezone.now()
+            letter.sent_at = letter.queued_at = letter.print_file = None
             letter.save()
 
 
 @admin.register(PrintFile)
 class PrintFileAdmin(ReadOnly, ScopedAdmin):
-    list_display = ("made_at", "utility", "letter_count", "fetched_at", "download")
-    fields = list_display
+    fields = list_display = ("made_at", "utility", "letter_count", "fetched_at")
+
+    def get_list_display(self, request: HttpRequest) -> Any:
+        return (*self.list_display, "download") if request.user.has_perm(SEND) else self.fields
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[PrintFile]:
         return super().get_queryset(request).annotate(count=Count("letters")).order_by("-pk")
@@ -67,7 +68,7 @@ class PrintFileAdmin(ReadOnly, ScopedAdmin):
     def download(self, file: PrintFile) -> str:
         return link(file, _("Download PDF"), "pdf")
 
-    @tool(_("Download PDF"), permission="invoicing.view_printfile")
+    @tool(_("Download PDF"), permission=SEND)
     def pdf(self, request: HttpRequest, file: PrintFile) -> HttpResponseBase:
         if (content := read_intact(file)) is None:
             raise Refusal(

@@ -3,6 +3,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from tariffs.common.cpr import without_cpr
 from tariffs.engine.text import Message
 
 
@@ -25,7 +26,7 @@ class Reported(NamedTuple):
 def payment_ids_in(text: str) -> tuple[str, ...]:
     """Banks pad the 15 digits of a +71 id with zeros, drop its zeros, or put 71 before it."""
     found = []
-    for digits in re.findall(r"(?<![0-9])[0-9]{10,21}(?![0-9])", text):
+    for digits in re.findall(r"(?<![0-9])[0-9]{10,21}(?![0-9])", without_cpr(text)):
         bare = digits[2:] if len(digits) in (17, 21) and digits.startswith("71") else digits
         if len(bare := bare.lstrip("0")) <= 15:
             found.append(bare.zfill(15))

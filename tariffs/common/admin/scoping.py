@@ -112,6 +112,15 @@ class ScopedAdmin(_Choices, WithTools):
         by_utility = [] if way == "pk" else [(way, OwnUtilityFilter)]
         return [*by_utility, *super().get_list_filter(request)]
 
+    def lookup_allowed(self, lookup: str, value: Any, request: Any = None) -> bool:
+        """Django filters by any field that an address names, and so spells out hidden ones."""
+        filters = [f[0] if isinstance(f, tuple) else f for f in self.list_filter]
+        hidden = {field.name for field in self.opts.concrete_fields if not field.is_relation}
+        hidden -= {"id", self.date_hierarchy, *filters}
+        return lookup.split("__")[0] not in hidden and super().lookup_allowed(
+            lookup, value, request
+        )
+
     def utility_for_new(self, request: HttpRequest) -> Utility | None:
         """From the address, which may name the utility or a row that belongs to it."""
         own = utilities_of(request)

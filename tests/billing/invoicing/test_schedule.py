@@ -84,7 +84,7 @@ def test_staff_see_totals_oddities_and_a_sample_and_then_approve(client, waiting
     assert "42.189,60 De samme ejendomme sidste år 35.529,60" in words(page)
     assert "Prøve Kunde 2: Årsopgørelse 2024/25. Prisen afviger +35,4 %" in words(page)
     sample = text_of(client.get(admin_url(Proposal.objects.last(), "sample")).getvalue())
-    assert "25.500,00" in sample and "PRØVE" in sample
+    assert "25.500,00" in sample and "PRØVE" in sample and "koden" not in sample
 
     waiting.approve(page)
     assert [d["customer_no"] for d in waiting.documents("settlement")[2:]] == ["1"]

@@ -166,7 +166,8 @@ def test_any_order_of_payments_reversals_and_reimports_keeps_the_ledger_balanced
     manage("verify_books")
 
 
-def test_a_cpr_number_in_a_payers_text_is_not_stored(hjordkaer):
-    hjordkaer.load("payments", [{"date": "2025-02-03", "text": "Fra 000000-0000", "amount": 5}])
+@pytest.mark.parametrize("number", ["000000-0000", "310299 0000", "3102990000"])
+def test_a_cpr_number_in_a_payers_text_is_not_stored(hjordkaer, number):
+    hjordkaer.load("payments", [{"date": "2025-02-03", "text": f"Fra {number}", "amount": 5}])
 
-    assert BankLine.objects.get().text == "Fra ******-****"
+    assert BankLine.objects.values_list("text", "payment_id").get() == ("Fra ******-****", "")
