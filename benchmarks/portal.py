@@ -14,7 +14,7 @@ from benchmarks import tools
 from benchmarks.tools import SLUG, report
 from billing.supply.models import Customer
 from portal.accounts import grant_access
-from portal.insight.kept import keep_forecasts
+from portal.insight.kept import renew_forecasts
 from tariffs.models import Utility
 
 EMPTY = "/accounts/logout/"  # The frame, a line of text and a button.
@@ -43,7 +43,7 @@ def _build_town(count: int, today: date) -> None:
             "INSERT INTO metering_reading "
             "(meter_id, day, energy, volume_m3, e8, e9, source, status) "
             "SELECT id, %s::date - 365 + n, 0.05 * n, 2 * n, 120 * n, 76 * n, 'import', 'accepted' "
-            "FROM generate_series(0, 365) n, metering_meter",
+            "FROM generate_series(0, 364) n, metering_meter",
             [today],
         )
     tools.sql("ANALYZE")
@@ -51,17 +51,29 @@ def _build_town(count: int, today: date) -> None:
     tools.sql("ANALYZE")
 
 
-def run(sizes: Namespace) -> None:
-    _build_town(sizes.customers, timezone.localdate())
-    clients = [logged_in(c) for c in Customer.objects.all()[:: sizes.customers // VISITORS]]
-    if "Se, hvordan" not in clients[0].get("/").text:
-        raise SystemExit("The overview has no forecast")
-    cache.clear()
-    cold = median(_milliseconds(client, "/") for client in clients)
-    cache.clear()
-    keep_forecasts(Utility.by_slug(SLUG).pk, 0, sizes.customers, str(timezone.localdate()))
+def _time(what: str, clients: list[Client]) -> None:
+    """Each customer's first visit since, beside the empty page straight after it."""
     times = [[_milliseconds(client, url) for url in ("/", EMPTY)] for client in clients]
     first, empty = (median(column) for column in zip(*times, strict=True))
-    report(f"A logged-in empty page, {sizes.customers:,} customers", f"{empty:.1f} ms")
-    report("  the overview, after the daily run", f"{first:.1f} ms, ratio {first / empty:.1f}")
-    report("  the overview, after a later reading", f"{cold:.1f} ms, ratio {cold / empty:.1f}")
+    report(f"  {what}", f"{first:.1f} ms, an empty page {empty:.1f} ms, ratio {first / empty:.1f}")
+
+
+def run(sizes: Namespace) -> None:
+    today, count = timezone.localdate(), sizes.customers
+    _build_town(count, today)
+    clients = [logged_in(c) for c in Customer.objects.all()[:: count // VISITORS]]
+    if "Se, hvordan" not in clients[0].get("/").text:
+        raise SystemExit("The overview has no forecast")
+    report(f"The overview, {count:,} customers", "")
+    cache.clear()
+    _time("with no forecast worked out", clients)
+    cache.clear()
+    with tools.workers(1):
+        renew_forecasts(Utility.by_slug(SLUG), today)
+        tools.wait_for_workers()
+        _time("after the daily run", clients)
+        rows = ((n, today, "18.25", 730, 43800, 27740) for n in range(1, count + 1))
+        file = tools.table("today", "meter_no,date,energy,volume_m3,e8,e9", rows)
+        tools.cost_of("import_readings", "--utility", SLUG, file)
+        tools.wait_for_workers()
+        _time("after the day's readings are imported", clients)

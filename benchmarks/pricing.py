@@ -16,43 +16,8 @@ HOUSE = {
     **{"from": "2023-07-01", "to": "2024-06-30", "category": "residential", "area_m2": 130},
     **{"meters_m3h": ["1.5"], "energy_mwh": "18.1", "flow_temp_c": "66.6", "return_temp_c": "38.5"},
 }
-RETURN_C = dict(
-    zip(
-        range(75, 49, -1),
-        map(
-            Decimal,
-            [
-                "33",
-                "33",
-                "33",
-                "34",
-                "34",
-                "34",
-                "34",
-                "35",
-                "35",
-                "35",
-                "36",
-                "36",
-                "36",
-                "36",
-                "37",
-                "37",
-                "37",
-                "38",
-                "38",
-                "38",
-                "38",
-                "39",
-                "39",
-                "39",
-                "40",
-                "40",
-            ],
-        ),
-        strict=True,
-    )
-)
+_FROM_75_DOWN = "33 33 33 34 34 34 34 35 35 35 36 36 36 36 37 37 37 38 38 38 38 39 39 39 40 40"
+RETURN_C = {75 - n: Decimal(degrees) for n, degrees in enumerate(_FROM_75_DOWN.split())}
 
 
 def _ore(amount: Decimal) -> Decimal:

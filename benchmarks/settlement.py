@@ -8,7 +8,6 @@ from argparse import Namespace
 from datetime import date
 from pathlib import Path
 
-from celery import current_app
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -68,16 +67,7 @@ def settle_copy(town: str, count: int, workers: int) -> Cost:
 
 
 def settle(count: int, workers: int) -> Cost:
-    options = ("--pool", "solo", "--queues", "billing", "--without-mingle")
-    processes = [
-        tools.start(
-            "-m", "celery", "-q", "-A", "config", "worker", "-n", f"w{n}@localhost", *options
-        )
-        for n in range(workers)
-    ]
-    try:
-        while len(current_app.control.ping(timeout=1)) < workers:
-            pass
+    with tools.workers(workers) as processes:
         began, ticks = time.perf_counter(), _busy_and_all_ticks()
         run = runs.create_run(Utility.by_slug(SLUG), DAY)
         dispatch.start(run)
@@ -89,10 +79,6 @@ def settle(count: int, workers: int) -> Cost:
         busy, whole = (
             after - before for before, after in zip(ticks, _busy_and_all_ticks(), strict=True)
         )
-    finally:
-        for process in processes:
-            process.terminate()
-            process.wait()
     if runs.issued_by(run).count() != count:
         raise SystemExit("Not every agreement was settled")
     figures = (

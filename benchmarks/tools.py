@@ -6,14 +6,17 @@ import subprocess
 import sys
 import time
 import timeit
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
 
+from celery import current_app
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection, transaction
+from redis import Redis
 
 SLUG = "horsens"
 SERVER = os.environ["DATABASE_URL"].rpartition("/")[0]
@@ -63,6 +66,33 @@ def start(*args: object) -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, cwd=settings.BASE_DIR, stdout=subprocess.DEVNULL)
 
 
+@contextmanager
+def workers(count: int) -> Iterator[list[subprocess.Popen[bytes]]]:
+    """Celery workers on the billing queue, ready for work."""
+    options = ("--pool", "solo", "--queues", "billing", "--without-mingle")
+    processes = [
+        start("-m", "celery", "-q", "-A", "config", "worker", "-n", f"w{n}@localhost", *options)
+        for n in range(count)
+    ]
+    try:
+        while len(current_app.control.ping(timeout=1)) < count:
+            pass
+        yield processes
+    finally:
+        for process in processes:
+            process.terminate()
+            process.wait()
+
+
+def wait_for_workers() -> None:
+    """Redis lists a task as waiting, and then as unacknowledged until it is done."""
+    with Redis.from_url(settings.REDIS_URL) as redis:
+        while True:
+            time.sleep(0.5)
+            if not redis.exists("billing", "unacked"):
+                return
+
+
 def peak_megabytes(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1000 if "VmHWM" in status else 0
@@ -92,22 +122,9 @@ def add_houses(count: int) -> None:
         "customer_no,name,email,address,postcode,city,property_no,category,area_m2,"
         "meter_no,meter_size_m3h,moved_in,budget_mwh"
     )
+    line = "{0},Kunde {0},{0}@varme.example,Prøvevej {0},9999,Prøveby,{0},residential,{1},{0}"
     rows = (
-        (
-            n,
-            f"Kunde {n}",
-            f"{n}@varme.example",
-            f"Prøvevej {n}",
-            9999,
-            "Prøveby",
-            n,
-            "residential",
-            70 + n % 150,
-            n,
-            1.5,
-            "2015-01-01",
-            18,
-        )
+        [*line.format(n, 70 + n % 150).split(","), 1.5, "2015-01-01", 18]
         for n in range(1, count + 1)
     )
     cost_of("import_customers", "--utility", SLUG, table("customers", header, rows))

@@ -5,3 +5,9 @@ from django.utils.translation import gettext_lazy as _
 class PortalConfig(AppConfig):
     name = "portal"
     verbose_name = _("Customer portal")
+
+    def ready(self) -> None:
+        from billing.imports.importers import readings
+        from portal.insight.kept import renew_forecasts
+
+        readings.AFTERWARDS.append(renew_forecasts)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from billing.invoicing.models import Budget, Document, PlannedRate
+from billing.invoicing.models import Budget, Document
 from billing.invoicing.statement import payment_line
 from billing.ledger.open_items import account_of
 from billing.supply.models import Customer
@@ -30,22 +31,31 @@ def dues(customer: Customer, today: date) -> list[Due]:
     return result
 
 
-def rates_to_come(customer: Customer, today: date) -> list[PlannedRate]:
-    """Planned rates that are not issued yet."""
+class Rate(NamedTuple):
+    due_date: date
+    total: Decimal
+
+
+def rates_to_come(customer: Customer, today: date) -> list[Rate]:
+    """The rates of each year's latest budget that are not issued yet."""
     year = customer.utility.year_of(today)
     budgets = Budget.objects.filter(agreement__customer=customer, year_start__gte=year.start)
-    latest = {
-        (budget.agreement_id, budget.year_start): budget
-        for budget in budgets.select_related("agreement")
-        .prefetch_related("rates")
-        .order_by("revision")
-    }
-    issued = set(customer.documents.exclude(rate_no=None).values_list("agreement_id", "due_date"))
-    rates = [
-        rate
-        for budget in latest.values()
-        for rate in budget.planned
-        if (budget.agreement_id, rate.due_date) not in issued
-        and today <= rate.due_date < (budget.agreement.moved_out or date.max)
-    ]
-    return sorted(rates, key=lambda rate: rate.due_date)
+    rows = budgets.order_by("-revision").values_list(
+        "agreement_id",
+        "year_start",
+        "revision",
+        "agreement__moved_out",
+        "rates__due_date",
+        "rates__total",
+    )
+    issued = customer.documents.filter(rate_no__isnull=False, due_date__gte=today)
+    taken = set(issued.order_by().values_list("agreement_id", "due_date"))
+    latest: dict[tuple[int, date], int] = {}
+    return sorted(
+        Rate(due, total)
+        for agreement, start, revision, moved_out, due, total in rows
+        if latest.setdefault((agreement, start), revision) == revision
+        and due
+        and today <= due < (moved_out or date.max)
+        and (agreement, due) not in taken
+    )

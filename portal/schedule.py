@@ -12,7 +12,7 @@ from billing.invoicing import dispatch, runs
 from billing.invoicing.context import Context
 from billing.invoicing.schedule import note_heartbeat, start_daily_run
 from portal.alerts import watch_homes
-from portal.insight.kept import keep_forecasts
+from portal.insight.kept import renew_forecasts
 from tariffs.models import Utility
 
 logger = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ def _daily_chores(utility: Utility, day: date) -> None:
     deposits.release_after_moves(utility, day)
     for first, last in runs.property_ranges(utility):
         watch_homes.delay(utility.pk, first, last, day.isoformat())
-        keep_forecasts.delay(utility.pk, first, last, day.isoformat())
+    renew_forecasts(utility, day)
     if utility.chases_by_itself:
         # The front page shows staff a missing lending rate or tariff.
         problems = chase_arrears(Context.load(utility, day)).problems

@@ -26,7 +26,7 @@ RECONNECTS = 8
 
 
 @contextmanager
-def _broker() -> Iterator[None]:
+def broker_may_be_down() -> Iterator[None]:
     try:
         yield
     except (BrokerDown, RedisError) as error:
@@ -35,14 +35,14 @@ def _broker() -> Iterator[None]:
 
 def _workers_answer() -> bool:
     if not settings.CELERY_TASK_ALWAYS_EAGER:
-        with _broker():
+        with broker_may_be_down():
             return bool(current_app.control.ping(timeout=2, limit=1))
     return False
 
 
 def start(run: Run) -> None:
     Run.objects.filter(pk=run.pk).update(queued_at=timezone.now())
-    with _broker():
+    with broker_may_be_down():
         for chunk_id in runs.pending(run):
             tasks.bill_chunk.delay(chunk_id)
 
@@ -101,7 +101,7 @@ def deliver(utility: Utility, now: datetime) -> None:
         fresh = waiting
     ids = list(fresh.values_list("pk", flat=True)[:LETTERS_PER_TICK])
     Letter.objects.filter(pk__in=ids).update(queued_at=now)
-    with _broker():
+    with broker_may_be_down():
         for at in range(0, len(ids), LETTERS_PER_TASK):
             tasks.make_pdfs.delay(ids[at : at + LETTERS_PER_TASK])
         is_billing = Chunk.objects.filter(run__utility=utility, done_at=None).exists()

@@ -1,31 +1,34 @@
-"""The overview's forecast, worked out ahead each morning so that the page need not wait for it."""
+"""The overview's forecast, worked out ahead so that the page need not wait for it."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
 from celery import shared_task
+from django.conf import settings
 from django.core.cache import cache
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from billing.invoicing.context import Context
+from billing.invoicing.dispatch import broker_may_be_down
+from billing.invoicing.dossiers import load_dossiers, load_readings
 from billing.metering.models import Reading
 from billing.supply.models import Agreement
 from portal.homes import Home
-from portal.insight.forecast import as_json, forecast_of
+from portal.insight.forecast import Forecast, as_json, forecast_of, forecast_year
 from tariffs.models import Utility
 
-KEPT_SECONDS = 86400
+KEPT_SECONDS = 30 * 3600  # Until well after the next morning's.
 
 
 def _key(home: Home, agreement: Agreement) -> str:
-    """It changes with the day, a new reading and a new budget."""
+    """A new reading or budget changes it. Take it before the work, which then has seen them."""
     readings = Reading.objects.filter(meter__property_id=agreement.property_id, status="accepted")
     news = [rows.aggregate(last=Max("pk"))["last"] for rows in (readings, agreement.budgets)]
-    return f"forecast:{home.key}:{home.today}:{news[0]}:{news[1]}"
+    return f"forecast:{home.key}:{home.year.start}:{agreement.moved_out}:{news[0]}:{news[1]}"
 
 
-def _work_out(home: Home, key: str) -> dict[str, Any]:
-    forecast = forecast_of(home)
+def _keep(home: Home, key: str, forecast: Forecast | None) -> dict[str, Any]:
     result = as_json(forecast, home.year) if forecast else {}
     cache.set(key, {name: result[name] for name in result if name != "lines"}, KEPT_SECONDS)
     return result
@@ -35,7 +38,7 @@ def fresh_forecast(home: Home) -> dict[str, Any]:
     """Empty if there is none. The overview is brought up to date with it."""
     if home.agreement is None or home.has_left:
         return {}
-    return _work_out(home, _key(home, home.agreement))
+    return _keep(home, _key(home, home.agreement), forecast_of(home))
 
 
 def kept_forecast(home: Home) -> dict[str, Any]:
@@ -44,20 +47,37 @@ def kept_forecast(home: Home) -> dict[str, Any]:
         return {}
     key = _key(home, home.agreement)
     kept: dict[str, Any] | None = cache.get(key)
-    return _work_out(home, key) if kept is None else kept
+    return _keep(home, key, forecast_of(home)) if kept is None else kept
+
+
+def _with_login(utility: Utility, day: date) -> QuerySet[Agreement]:
+    agreements = Agreement.objects.filter(
+        customer__utility=utility, customer__accesses__isnull=False
+    )
+    return agreements.exclude(moved_out__lte=day).distinct()
+
+
+def renew_forecasts(utility: Utility, day: date, only: Collection[int] | None = None) -> None:
+    """For every home that has a login, or `only` for those at these properties."""
+    seen = set(_with_login(utility, day).order_by().values_list("property_id", flat=True))
+    ids = sorted(seen if only is None else seen.intersection(only))
+    with broker_may_be_down():
+        for at in range(0, len(ids), settings.CHUNK_SIZE):
+            keep_forecasts.delay(utility.pk, ids[at : at + settings.CHUNK_SIZE], day.isoformat())
 
 
 @shared_task
-def keep_forecasts(
-    utility_id: int, first_property_id: int, last_property_id: int, day: str
-) -> None:
+def keep_forecasts(utility_id: int, property_ids: list[int], day: str) -> None:
     context = Context.load(Utility.objects.get(pk=utility_id), date.fromisoformat(day))
-    with_login = Agreement.objects.filter(
-        property__utility=context.utility,
-        property__pk__range=(first_property_id, last_property_id),
-        customer__accesses__isnull=False,
-    )
-    for agreement in with_login.select_related("customer__utility", "property").distinct():
+    agreements = _with_login(context.utility, context.day).filter(property__in=property_ids)
+    homes = {}
+    for agreement in agreements.select_related("customer__utility"):
         home = Home(agreement.customer, agreement, context.day)
-        home.context = context
-        fresh_forecast(home)
+        homes[agreement.pk] = home, _key(home, agreement)
+    dossiers = load_dossiers(context.utility.properties.filter(pk__in=property_ids))
+    load_readings(context, dossiers, context.day)
+    for dossier in dossiers:
+        for tenancy in dossier.tenancies:
+            if found := homes.get(tenancy.agreement.pk):
+                home, key = found
+                _keep(home, key, forecast_year(context, dossier, tenancy, home.year))

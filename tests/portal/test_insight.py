@@ -170,3 +170,25 @@ def test_the_mornings_forecast_is_kept_until_its_lines_are_opened(client, horsen
     totals = [words(client.get(url)) for url in ("/", "/forecast/", "/")]
     assert ["cirka 16.690 kr." in text for text in totals] == [True, False, False]
     assert "cirka 17.575 kr." in totals[2]
+
+
+@time_machine.travel("2024-06-30 12:00")
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_an_import_of_readings_leaves_the_overview_nothing_to_work_out(
+    client, horsens, django_capture_on_commit_callbacks, dry_run
+):
+    horsens.customers({}, {})
+    horsens.bill_monthly("2023-07", "2024-06")
+    client.force_login(customer_user(horsens))
+    rows = [
+        {"meter_no": meter, "date": day, "energy": energy}
+        for meter in ("M1", "M2")
+        for day, energy in (("2023-07-01", 0), ("2024-06-30", "16.1"))
+    ]
+    with django_capture_on_commit_callbacks(execute=True):
+        horsens.load("readings", rows, *["--dry-run"] * dry_run)
+    with CaptureQueriesContext(connection) as queries:
+        text = words(client.get("/"))
+
+    assert ("få 1.330 kr. tilbage" in text) != dry_run
+    assert any("tariffs_tariffversion" in query["sql"] for query in queries) == dry_run

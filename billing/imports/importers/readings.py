@@ -4,12 +4,14 @@ import hashlib
 import json
 import marshal
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import date, datetime
 from decimal import Decimal
 from tempfile import TemporaryFile
 from typing import Any
+
+from django.db import transaction
 
 from billing.imports.importers.columns import METER_NO
 from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
@@ -24,6 +26,7 @@ from billing.supply.models import Agreement
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import HOTTEST_C
+from tariffs.models import Utility
 
 COLUMNS = (
     METER_NO,
@@ -51,6 +54,8 @@ COLUMNS = (
 FIGURES = ("energy", "volume_m3", "e8", "e9", "flow_temp_c", "return_temp_c")
 ROWS_IN_MEMORY = 50_000
 HARMLESS_STATUS = {"OK", "0", "LOW_BATTERY_LEVEL"}
+# A later app adds what it does about new readings. It gets the day and the properties' ids.
+AFTERWARDS: list[Callable[[Utility, date, set[int]], None]] = []
 
 
 class _Spool:
@@ -90,8 +95,10 @@ def run(job: Job) -> None:
                 spool.add(*found)
             held.note(row)
         held.store()
-        for records in spool.buckets():
-            _store(job, records)
+        sites = {site for records in spool.buckets() for site in _store(job, records)}
+    for act in AFTERWARDS if sites else ():
+        # The readings are stored by then, so a failure is logged and does not fail the import.
+        transaction.on_commit(lambda act=act: act(job.utility, job.today, sites), robust=True)  # type: ignore[misc]
 
 
 def _record(
@@ -122,7 +129,8 @@ def _record(
     return position, (meter_id, row.number, day.toordinal(), at and at.isoformat(), flags, figures)
 
 
-def _store(job: Job, records: list) -> None:
+def _store(job: Job, records: list) -> set[int]:
+    """Returns the ids of the properties that got new readings."""
     incoming: dict[int, list[Incoming]] = defaultdict(list)
     for meter_id, number, ordinal, at, flags, figures in records:
         values: list[Any] = [figure and Decimal(figure) for figure in figures]
@@ -131,7 +139,7 @@ def _store(job: Job, records: list) -> None:
             Incoming(sample, at and datetime.fromisoformat(at), number, flags)
         )
     if not incoming:
-        return
+        return set()
     meters = job.utility.meters.filter(pk__range=(min(incoming), max(incoming)))
     outcome = take_in({m: incoming[m.pk] for m in meters if m.pk in incoming}, today=job.today)
     job.count(say("Readings stored"), outcome.stored)
@@ -146,6 +154,8 @@ def _store(job: Job, records: list) -> None:
             doubt=doubt,
         )
         job.record([job.table.fault(reading.row, "energy", cause)])
+    read = {meter_id for meter_id, _reading in outcome.accepted}
+    return {meter.property_id for meter in meters if meter.pk in read}
 
 
 def _holder(meter: Meter, day: date) -> object:
