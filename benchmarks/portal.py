@@ -7,7 +7,7 @@ from statistics import median
 
 from django.core.cache import cache
 from django.db import connection
-from django.test import Client
+from django.test import Client, override_settings
 from django.utils import timezone
 
 from benchmarks import tools
@@ -17,7 +17,7 @@ from portal.accounts import grant_access
 from portal.insight.kept import renew_forecasts
 from tariffs.models import Utility
 
-EMPTY = "/accounts/logout/"  # The frame, a line of text and a button.
+EMPTY = "/empty/"
 VISITORS = 40
 
 
@@ -58,6 +58,7 @@ def _time(what: str, clients: list[Client]) -> None:
     report(f"  {what}", f"{first:.1f} ms, an empty page {empty:.1f} ms, ratio {first / empty:.1f}")
 
 
+@override_settings(ROOT_URLCONF="benchmarks.urls")
 def run(sizes: Namespace) -> None:
     today, count = timezone.localdate(), sizes.customers
     _build_town(count, today)

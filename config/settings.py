@@ -105,6 +105,7 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "portal.branding.default_utility",
             ],
             "builtins": ["django.templatetags.i18n", "tariffs.common.figures"],
         },

@@ -5,10 +5,18 @@ from uuid import uuid4
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.contrib import messages
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 
 class Adapter(DefaultAccountAdapter):
+    error_messages = DefaultAccountAdapter.error_messages | {
+        "email_password_mismatch": _("The e-mail address or the password is wrong."),
+        "too_many_login_attempts": _("Wait a few minutes, and try again."),
+    }
+
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
@@ -19,17 +27,15 @@ class Adapter(DefaultAccountAdapter):
     def format_email_subject(self, subject: str) -> str:
         return subject
 
+    def get_password_change_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("portal:overview")
+
     def add_message(
-        self,
-        request: HttpRequest,
-        level: int,
-        message_template: str = "",
-        *args: object,
-        **kwargs: object,
+        self, request: HttpRequest, level: int, template: str = "", *args: object, **kwargs: object
     ) -> None:
-        # Being logged in or out is plain from the page itself.
-        if "logged_" not in (message_template or ""):
-            super().add_message(request, level, message_template, *args, **kwargs)
+        # All else that allauth has to say is plain from the page itself.
+        if "password_changed" in (template or "") and request.user.is_authenticated:
+            messages.success(request, _("Your password is saved"))
 
 
 class BrokerAdapter(DefaultSocialAccountAdapter):

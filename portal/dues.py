@@ -9,6 +9,7 @@ from billing.invoicing.models import Budget, Document
 from billing.invoicing.statement import payment_line
 from billing.ledger.open_items import account_of
 from billing.supply.models import Customer
+from tariffs.engine.money import total_of
 
 
 @dataclass(frozen=True)
@@ -16,18 +17,23 @@ class Due:
     pay_by: date
     amount: Decimal  # Negative when the customer has money coming.
     is_overdue: bool
+    has_later: bool  # Some of an overdue amount had a later deadline.
     documents: list[Document]
     payment_line: str
 
 
 def dues(customer: Customer, today: date) -> list[Due]:
     left = account_of(customer.pk).by_deadline()
-    bills = list(customer.documents.filter(pay_by__in=left, credits=None, credit_notes=None))
+    standing = customer.documents.filter(pay_by__in=left, credits=None, credit_notes=None)
+    bills = list(standing.order_by("pay_by", "-number"))
+    # All that is overdue is one amount. A payment covers the bill that it names, then the oldest.
+    late = [day for day in left if day < today]
     result = []
-    for day, amount in left.items():
-        own = [bill for bill in bills if bill.pay_by == day]
+    for days in filter(None, [late, *([day] for day in left if day >= today)]):
+        own = [bill for bill in bills if bill.pay_by in days]
         line = payment_line(own[0].payment_id, customer.utility.fi_creditor_no) if own else ""
-        result.append(Due(day, amount, amount > 0 and day < today, own, line))
+        amount = total_of(left[day] for day in days)
+        result.append(Due(days[0], amount, days is late, len(days) > 1, own, line))
     return result
 
 

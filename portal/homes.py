@@ -78,9 +78,9 @@ def homes_of(user_id: int | None) -> list[Home]:
     return sorted(homes, key=lambda home: home.has_left)
 
 
-def frame(request: HttpRequest) -> dict[str, Any]:
-    """The home that `?home=` names, else the first, with what the page's frame shows of it."""
-    homes, wanted = homes_of(request.user.pk), request.GET.get("home")
+def frame(request: HttpRequest, key: str | None = None) -> dict[str, Any]:
+    """The home that `key` or `?home=` names, else the first, as the page's frame shows it."""
+    homes, wanted = homes_of(request.user.pk), key or request.GET.get("home")
     home = next((home for home in homes if wanted in (None, home.key)), None)
     if wanted and home is None:
         raise Http404

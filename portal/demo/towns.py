@@ -1,6 +1,6 @@
 """The demo's customers. Every name and street is made up."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from random import Random
 
 FIRST_NAMES = (
@@ -50,6 +50,7 @@ TOWNS = {
             {"options": "model_a green_2023", "connected_on": "2023-10-01"},
             _firm("Eksempelvaskeriet ApS", "business", 900, process_mwh=40),
         ),
+        colour="#1f4e96",
     ),
     "vallensbaek": Town(
         "standard",
@@ -69,6 +70,7 @@ TOWNS = {
             },
             _firm("Fantasihallen", "hall", 468, room_volume_m3=5148),
         ),
+        colour="#8a2b1e",
     ),
     "hjordkaer": Town(
         "private",
@@ -76,10 +78,9 @@ TOWNS = {
             {"category": "mixed", "business_area_m2": 90, "options": "business_active"},
             _firm("Testgartneriet I/S", "business", 9500, meter_size_m3h=25),
         ),
+        colour="#2d5e2a",
     ),
 }
-for _slug, _colour in (("naestved", "#1f4e96"), ("kjellerup", "#8a2b1e"), ("hjordkaer", "#2d5e2a")):
-    TOWNS[_slug] = replace(TOWNS[_slug], colour=_colour)
 
 
 def customer_rows(slug: str, rng: Random) -> list[dict[str, object]]:

@@ -25,11 +25,19 @@ class Errand(forms.Form):
     def __init__(self, data: Any, home: Home) -> None:
         super().__init__(data)
         self.home = home
-        self.warnings: list[str] = []
+        self.warnings: list[Any] = []
 
     def obstacle(self) -> Any:
         """Why the customer cannot do this now, if so."""
         return None
+
+    def sent_before(self) -> Request | None:
+        """Asked before the form is checked, since doing an errand can make it invalid."""
+        try:
+            token = self.fields["token"].clean(self.data.get("token"))
+        except forms.ValidationError:
+            return None
+        return self.home.customer.requests.filter(token=token).first()
 
     def summary(self) -> list[tuple[str, str]]:
         """What the customer is asked to check."""

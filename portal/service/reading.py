@@ -21,6 +21,10 @@ from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message
 
 UNUSUAL = Decimal(3)  # This many times more or less than expected.
+FAR_OFF = _(
+    "That is far from what we expected. Look at the figure again. "
+    "If you send it, we check it before it is used."
+)
 
 
 class ReadingErrand(Errand):
@@ -40,16 +44,13 @@ class ReadingErrand(Errand):
         self.meters = {meter.pk: meter for meter in own if meter.in_place_on(home.today)}
         choice: Any = self.fields["meter"]
         choice.choices = [(pk, f"{meter} ({meter.unit})") for pk, meter in self.meters.items()]
-        self.initial["day"], self.doubt = home.today, None
+        self.initial["day"] = home.today
+        self.doubt: Message | None = None
 
     def obstacle(self) -> Any:
-        return (
-            MOVED_OUT
-            if self.home.has_left
-            else None
-            if self.meters
-            else _("The property has no meter.")
-        )
+        if self.home.has_left:
+            return MOVED_OUT
+        return None if self.meters else _("The property has no meter.")
 
     def clean(self) -> None:
         values, agreement = self.cleaned_data, self.home.agreement
@@ -78,15 +79,8 @@ class ReadingErrand(Errand):
         elif doubt := registers.doubt_about(meter, self.sample, before, after) or self._unusual(
             meter, before
         ):
-            self.doubt = doubt  # type: ignore[assignment]
-            self.warnings.append(
-                str(
-                    _(
-                        "That is far from what we expected. Look at the figure again. "
-                        "If you send it, we check it before it is used."
-                    )
-                )
-            )
+            self.doubt = doubt
+            self.warnings.append(FAR_OFF)
 
     def _unusual(self, meter: Meter, before: Sample | None) -> Message | None:
         budget = self.home.agreement.budgets.first() if self.home.agreement else None

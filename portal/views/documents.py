@@ -23,7 +23,7 @@ def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     documents = documents_of(request.user.pk).prefetch_related("lines", "meters")
     document = get_object_or_404(documents, utility__slug=slug, number=number)
     statement, owed = Statement.of(document), account_of(document.customer_id).by_deadline()
-    context = {
+    context = frame(request, str(document.agreement_id or "")) | {
         "document": document,
         "content": document.content,
         "statement": statement,

@@ -47,5 +47,9 @@ def stop_mails(request: HttpRequest, signed: str) -> HttpResponse:
     return render(
         request,
         "portal/stop_mails.html",
-        {"utility": customer.utility, "is_done": request.method == "POST"},
+        {
+            "utility": customer.utility,
+            "which": MailForm.base_fields[kind].label,
+            "is_done": request.method == "POST",
+        },
     )

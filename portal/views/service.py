@@ -41,12 +41,7 @@ def errand(request: HttpRequest, home: Home, kind: str) -> Any:
     with transaction.atomic():
         if request.method == "POST":
             list(Customer.objects.select_for_update(no_key=True).filter(pk=home.customer.pk))
-            sent = (
-                r
-                for r in home.customer.requests.all()[:5]
-                if str(r.token) == request.POST.get("token")
-            )
-            if twin := next(sent, None):
+            if twin := form.sent_before():
                 return home.go_to("receipt", twin.pk)
         if obstacle := form.obstacle():
             return {"form": form, "obstacle": obstacle}

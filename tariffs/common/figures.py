@@ -1,5 +1,6 @@
 """Template filters for amounts, quantities and stored texts. Loaded in every template."""
 
+import re
 from datetime import date
 from decimal import Decimal
 
@@ -59,6 +60,12 @@ def day(value: date) -> str:
 @register.filter
 def short_day(value: date) -> str:
     return dateformat.format(value, "d.m.Y" if voice().language == "da" else "j M Y")
+
+
+@register.filter
+def unbroken(text: str) -> str:
+    """Keeps a figure and its unit on one line."""
+    return re.sub(r"(?<=\d) (?=%|°C)", "\N{NO-BREAK SPACE}", text)
 
 
 @register.filter

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from billing.ledger.booking import book_payment
 from portal.accounts import grant_access
+from tests.support.forms import words
 from tests.support.logins import customer_user, log_in
 from tests.support.town import text_of
 
@@ -53,12 +54,33 @@ def test_the_overview_says_what_is_due_and_when(client, settled):
     customer = settled.utility.customers.get(customer_no=2)
     book_payment(customer, Decimal("17000.00"), day=date(2024, 5, 1), reference="a")
     client.force_login(customer_user(settled, 2))
-    html = client.get("/", headers={"accept-language": "en"}).text
-    text = " ".join(re.sub("<[^>]*>", " ", html).split())
+    text = words(client.get("/", headers={"accept-language": "en"}))
 
     assert "Ikke betalt til tiden 574,60 kr. Skulle være betalt 1. maj 2024" in text
     assert "Du skal betale 5.975,40 kr. Betal senest 2. september 2024" in text
     assert "1. november 2024 4.710,00 kr." in text
+
+
+@time_machine.travel("2024-08-25")
+def test_all_that_is_overdue_is_one_amount(client, settled):
+    client.force_login(customer_user(settled))
+    text = words(client.get("/"))
+
+    assert (
+        "Ikke betalt til tiden 16.689,60 kr. Det ældste skulle være betalt 1. september 2023"
+        in text
+    )
+    assert "Du skal betale 4.172,40 kr. Betal senest 2. september 2024" in text
+
+
+def test_the_login_page_has_the_name_of_the_only_utility(client, horsens, town):
+    assert "Log ind · Fjernvarme Horsens" in words(client.get("/accounts/login/"))
+
+    town("kjellerup", "2024-01-01")
+    assert "Log ind · Varmeportal" in words(client.get("/accounts/login/"))
+    horsens.customers({})
+    client.force_login(customer_user(horsens))
+    assert "· Fjernvarme Horsens" in words(client.get("/accounts/password/change/"))
 
 
 def test_a_new_customer_chooses_a_password_by_mail(client, settled, mailoutbox):

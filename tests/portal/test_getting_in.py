@@ -5,14 +5,13 @@ import requests
 from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
 from django.test import Client
-from oidc_provider_mock import run_server_in_thread
 
 from billing.invoicing.pdfs import pdf_response
 from portal.models import Access
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.figures import in_fours
 from tests.support.forms import errors, submit, words
-from tests.support.logins import customer_user, key_for, staff_user
+from tests.support.logins import broker, customer_user, key_for, staff_user
 from tests.support.town import text_of
 
 ACTIVATE = "/accounts/activate/"
@@ -79,12 +78,7 @@ def test_staff_give_no_customer_to_a_login_until_its_mailbox_is_proved(
 
 
 def test_a_brokers_login_gets_its_home_by_the_code(client, hjordkaer, settings):
-    with run_server_in_thread() as provider:
-        url = f"http://localhost:{provider.server_port}"
-        app = {"provider_id": "broker", "name": "MitID", "client_id": "a", "secret": "b"}
-        app["settings"] = {"server_url": url, "scope": ["openid"]}
-        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [app]}}
-        requests.put(f"{url}/users/person", json={"cpr": "0000000000"}).raise_for_status()
+    with broker(settings):
 
         def log_in(query=""):
             there = client.post(f"/accounts/oidc/broker/login/{query}").url

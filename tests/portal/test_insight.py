@@ -58,7 +58,10 @@ def test_the_overview_says_where_the_year_is_heading(client, horsens):
     assert "for få aflæsninger" in words(client.get("/"))
     assert "cirka 16.690 kr." in words(client.get("/"))
 
-    horsens.readings(("M1", "2023-07-01", 0), ("M1", "2024-06-30", "16.1"))
+    horsens.readings(("M1", "2023-07-01", 0), ("M1", "2023-08-01", "0.5"))
+    assert "for tidligt" in words(client.get("/"))
+
+    horsens.readings(("M1", "2024-06-30", "16.1"))
     assert "få 1.330 kr. tilbage" in words(client.get("/"))
     assert "-1.332,00" in words(client.get("/forecast/")).replace("−", "-")
 
@@ -89,6 +92,14 @@ def test_the_parts_of_a_change_add_up(client, settled):
     assert temperatures == 0
     client.force_login(customer_user(settled))
     assert "Dit eget forbrug" in words(client.get("/why/"))
+
+    settled.readings(("M1", "2026-07-01", 150), ("M2", "2026-07-01", 110))
+    settled.bill("2026-07-20")
+    asked = words(client.get("/why/", {"number": later.number}))
+    assert "2023/24" in asked and "2025/26" not in asked
+    assert "2025/26" in words(client.get("/why/"))
+    other = settled.document("settlement", 2).number
+    assert client.get("/why/", {"number": other}).status_code == 404
 
 
 @time_machine.travel("2023-10-05")

@@ -1,4 +1,8 @@
+from contextlib import contextmanager
+
+import requests
 from django.contrib.auth.models import Permission, User
+from oidc_provider_mock import run_server_in_thread
 
 from portal.accounts import grant_access
 from portal.models import CustomerToken
@@ -37,3 +41,15 @@ def key_for(user):
     secret = token.new_secret()
     token.save()
     return {"authorization": f"Bearer {secret}"}
+
+
+@contextmanager
+def broker(settings):
+    """An OpenID Connect provider on loopback, set up as MitID. It knows one person."""
+    with run_server_in_thread() as provider:
+        url = f"http://localhost:{provider.server_port}"
+        app = {"provider_id": "broker", "name": "MitID", "client_id": "a", "secret": "b"}
+        app["settings"] = {"server_url": url, "scope": ["openid"], "oauth_pkce_enabled": True}
+        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [app]}}
+        requests.put(f"{url}/users/person", json={"cpr": "0000000000"}).raise_for_status()
+        yield
