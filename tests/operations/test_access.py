@@ -5,6 +5,7 @@ import re
 import pytest
 import time_machine
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.forms import ModelChoiceField
 from django.test import Client
 from django.urls import URLResolver, get_resolver
@@ -134,20 +135,44 @@ def everything():
     return {model: list(model._base_manager.order_by("pk").values()) for model in MODELS.values()}
 
 
+def try_every_action(client, town):
+    """On all of the utility's rows. Yields what comes back."""
+    for model in filter(lambda model: hasattr(model, "utility_path"), MODELS.values()):
+        rows = list(within(model.objects.all(), [town.utility.pk]).values_list("pk", flat=True))
+        for action in (*(admin.site.get_model_admin(model).actions or ()), "delete_selected"):
+            sent = {"action": action, "_selected_action": rows, "post": "yes"}
+            yield client.post(admin_url(model, "changelist"), sent).getvalue().decode()
+
+
+def admin_pages(town):
+    """Each page of each model, for the utility's last row."""
+    for name, route in routes(get_resolver().url_patterns):
+        rule, model = rule_of(name)
+        if rule == "own utility":
+            row = within(model.objects.all(), [town.utility.pk]).last()
+            yield re.sub(r"<[^>]*>", str(row.pk), route)
+
+
 def test_no_action_reaches_another_utilitys_rows(client, horsens, town, victim):
     client.force_login(staff_user(town("naestved", "2025-01-01")))
-    before, tried = everything(), 0
-    for model in filter(lambda model: hasattr(model, "utility_path"), MODELS.values()):
-        theirs = list(
-            within(model.objects.all(), [horsens.utility.pk]).values_list("pk", flat=True)
-        )
-        for action in (*(admin.site.get_model_admin(model).actions or ()), "delete_selected"):
-            sent = {"action": action, "_selected_action": theirs, "post": "yes"}
-            body = client.post(admin_url(model, "changelist"), sent).getvalue().decode()
-            assert "payment_id" not in body and not any(secret in body for secret in SECRETS)
-            tried += 1
+    before, answers = everything(), list(try_every_action(client, horsens))
 
-    assert tried > 30
+    assert len(answers) > 30
+    assert not any(secret in body for body in answers for secret in (*SECRETS, "payment_id"))
+    assert everything() == before
+
+
+def test_an_auditor_reads_and_changes_nothing(client, horsens, victim):
+    auditor = User.objects.create_user("staff", is_staff=True)
+    auditor.roles.create(utility=horsens.utility, kind="auditor")
+    client.force_login(auditor)
+    before = everything()
+    opened = [client.get(url).status_code for url in admin_pages(horsens)]
+    for url in admin_pages(horsens):
+        client.post(url, {"post": "yes", "reason": "x", "note": "x", "answer": "x", "newest": 99})
+
+    assert any("payment_id" in body for body in list(try_every_action(client, horsens)))
+    assert opened.count(200) > 90
     assert everything() == before
 
 
@@ -171,13 +196,8 @@ def test_no_form_takes_another_utilitys_rows(client, horsens, town, victim):
     client.force_login(staff_user(horsens))
     foreign = f"?utility={other.utility.pk}&customer={other.utility.customers.get().pk}"
     offered = set()
-    for name, route in routes(get_resolver().url_patterns):
-        rule, model = rule_of(name)
-        if rule != "own utility":
-            continue
-        row = within(model.objects.all(), [horsens.utility.pk]).last()
-        url = re.sub(r"<[^>]*>", str(row.pk), route)
-        for query in ("", foreign) * name.endswith("_add") or ("",):
+    for url in admin_pages(horsens):
+        for query in ("", foreign) if url.endswith("/add/") else ("",):
             for rows in choices_on(client.get(url + query)):
                 if hasattr(rows.model, "utility_path"):
                     assert not within(rows, [other.utility.pk]), url
