@@ -1,7 +1,7 @@
 import time
 
 import pytest
-from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
+from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
 from django.contrib.auth.models import Permission, User
 from django.utils import timezone
 
@@ -124,6 +124,13 @@ def test_outside_the_demo_a_password_is_not_enough(client, horsens, door):
     assert errors(client.post(CODE, code))["code"], "a code works once"
 
     manage("reset_totp", "anna")
+    page = log_in()
+    assert "QR" in page.text
+
+    anna = User.objects.get()
+    TOTP.activate(anna, page.context["form"].secret)
+    client.force_login(User.objects.create_superuser("staff"))
+    submit(client, admin_url(anna, "reset_totp"))
     assert "QR" in log_in().text
 
 

@@ -203,3 +203,16 @@ def test_an_import_of_readings_leaves_the_overview_nothing_to_work_out(
 
     assert ("få 1.330 kr. tilbage" in text) != dry_run
     assert any("tariffs_tariffversion" in query["sql"] for query in queries) == dry_run
+
+
+@time_machine.travel("2022-12-31 12:00")
+def test_cooling_where_the_utility_goes_by_the_water_used(client, town):
+    vallensbaek = town("vallensbaek", "2022-01-01")
+    vallensbaek.customers({"capacity_mcal_h": 7})
+    vallensbaek.daily((365, "0.05", 39), start="2022-01-01")
+    client.force_login(customer_user(vallensbaek))
+    text = words(client.get("/cooling/"))
+
+    # 860 × 0.05 / 2 is 21.5 °C, 3.5 under the limit, at 1.25 % of 18.25 × 513.75 a degree.
+    assert "koster dig cirka 410 kr." in text and "spare dig 352 kr." in text
+    assert sheet(client.get("/cooling/?export=1"))[0][1:] == (60, 39, 21.5, 25)

@@ -1,13 +1,15 @@
 """Ask, check, receipt."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 import time_machine
 from django.test import Client
+from django.utils import timezone
 
 from billing.metering.models import Reading
+from portal.accounts import grant_access
 from portal.models import Request
 from tariffs.common.admin.tools import admin_url
 from tests.support.forms import errors, fields_of, submit, words
@@ -114,3 +116,22 @@ def test_all_my_data_is_mine_alone(customer):
 
     assert "Prøve Kunde 1" in response.text and "16689.60" in response.text
     assert "118.1" in response.text and "Kunde 2" not in response.text
+
+
+@pytest.mark.parametrize(("minutes", "is_given"), [(9, True), (11, False)])
+def test_a_login_without_a_password_must_be_fresh_instead(client, hjordkaer, minutes, is_given):
+    client.force_login(grant_access(hjordkaer.utility.customers.first(), "a@varme.example").user)
+    with time_machine.travel(timezone.now() + timedelta(minutes=minutes)):
+        response = submit(client, "/service/data/")
+
+    assert response.has_header("Content-Disposition") == is_given
+
+
+def test_a_customer_without_a_property_gets_every_page(client, hjordkaer):
+    customer = hjordkaer.utility.customers.create(customer_no="9", name="Bygherre")
+    client.force_login(grant_access(customer, "a@varme.example").user)
+    errands = (f"service/{kind}" for kind in Request.Kind.values)
+    for page in ("forecast", "use", "cooling", "why", "account", "account/prices", *errands):
+        assert client.get(f"/{page}/").status_code == 200, page
+
+    assert "Bygherre" in client.get("/").text

@@ -171,3 +171,19 @@ def test_a_cpr_number_in_a_payers_text_is_not_stored(hjordkaer, number):
     hjordkaer.load("payments", [{"date": "2025-02-03", "text": f"Fra {number}", "amount": 5}])
 
     assert BankLine.objects.values_list("text", "payment_id").get() == ("Fra ******-****", "")
+
+
+def test_refunds_are_listed_and_paid_by_command(hjordkaer):
+    for number in (1, 2):
+        receive(hjordkaer, camt("2025-02-03", ("4000", slip(hjordkaer.document("aconto", number)))))
+    hjordkaer.utility.customers.filter(customer_no=1).update(
+        bank_reg_no="1234", bank_account_no="5"
+    )
+    file = hjordkaer.folder / "refunds.xml"
+
+    assert hjordkaer.run("export_refunds", "--approve", file).rows == [
+        {"customer_no": "1", "amount": "301.25", "account": "12340000000005"},
+        {"customer_no": "2", "amount": "301.25", "account": None},
+    ]
+    assert file.read_text().count(">301.25<") == 2  # The transfer, and the control sum.
+    assert (hjordkaer.balance(1), hjordkaer.balance(2)) == ("0.00", "-301.25")
