@@ -10,6 +10,8 @@ from tariffs.engine import say
 from tariffs.engine.money import ZERO, rounded, total_of, with_vat
 from tariffs.engine.text import Kr, Message, Signed
 
+NOISE = Decimal("0.05")  # Rounded lines make an unchanged price seem to move this little.
+
 
 class Part(NamedTuple):
     name: Message
@@ -68,10 +70,11 @@ def explain(earlier: Document, later: Document) -> list[Part]:
         before=Kr(rounded(old_price)),
         after=Kr(rounded(new_price or old_price)),
     )
+    by_price = new["use"] - old["use"] - (weather_mwh + own_mwh) * old_price
     exact = [
         Part(say("The weather"), weather_mwh * old_price, weather),
         Part(say("Your own use"), own_mwh * old_price, own),
-        Part(say("Prices"), new["use"] - old["use"] - (weather_mwh + own_mwh) * old_price, price),
+        Part(say("Prices"), by_price if abs(by_price) > NOISE else ZERO, price),
         Part(say("Temperatures"), new["temperatures"] - old["temperatures"], went("temperatures")),
         Part(say("Fixed charges"), new["fixed"] - old["fixed"], went("fixed")),
     ]
