@@ -1,15 +1,20 @@
 """What a customer is to pay, and when."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any
 
-from billing.invoicing.models import Budget, Document
+from django.db.models import F, Q
+
 from billing.invoicing.statement import payment_line
 from billing.ledger.open_items import account_of
-from billing.supply.models import Customer
+from portal.homes import Home
+from portal.rates import Rate
 from tariffs.engine.money import total_of
+
+Bill = dict[str, Any]  # The few fields of a document that the overview needs.
 
 
 @dataclass(frozen=True)
@@ -18,50 +23,37 @@ class Due:
     amount: Decimal  # Negative when the customer has money coming.
     is_overdue: bool
     has_later: bool  # Some of an overdue amount had a later deadline.
-    documents: list[Document]
+    documents: list[Bill]
     payment_line: str
 
 
-def dues(customer: Customer, today: date) -> list[Due]:
-    left = account_of(customer.pk).by_deadline()
-    standing = customer.documents.filter(pay_by__in=left, credits=None, credit_notes=None)
-    bills = list(standing.order_by("pay_by", "-number"))
+def to_pay(home: Home) -> tuple[list[Due], list[Rate]]:
+    """What is billed and unpaid, and the rates that are not issued yet."""
+    left = account_of(home.customer.pk).by_deadline()
+    wanted = Q(pay_by__in=left) | Q(due_date__gte=home.today)
+    bills: list[Bill] = list(
+        home.customer.documents.filter(wanted, credits=None)
+        .order_by("pay_by", "-number")
+        .values(
+            *("number", "payment_id", "pay_by", "agreement_id", "due_date", "rate_no"),
+            title=F("data__title"),
+            credit_note=F("credit_notes"),
+        )
+    )
+    issued = {(bill["agreement_id"], bill["due_date"]) for bill in bills if bill["rate_no"]}
+    rates = [
+        rate
+        for rate in home.plan.rates
+        if rate.due_date >= home.today and (rate.agreement_id, rate.due_date) not in issued
+    ]
+    return list(_dues(home, left, [bill for bill in bills if not bill["credit_note"]])), rates
+
+
+def _dues(home: Home, left: dict[date, Decimal], bills: list[Bill]) -> Iterator[Due]:
     # All that is overdue is one amount. A payment covers the bill that it names, then the oldest.
-    late = [day for day in left if day < today]
-    result = []
-    for days in filter(None, [late, *([day] for day in left if day >= today)]):
-        own = [bill for bill in bills if bill.pay_by in days]
-        line = payment_line(own[0].payment_id, customer.utility.fi_creditor_no) if own else ""
+    late = [day for day in left if day < home.today]
+    for days in filter(None, [late, *([day] for day in left if day >= home.today)]):
+        own = [bill for bill in bills if bill["pay_by"] in days]
+        line = payment_line(own[0]["payment_id"], home.utility.fi_creditor_no) if own else ""
         amount = total_of(left[day] for day in days)
-        result.append(Due(days[0], amount, days is late, len(days) > 1, own, line))
-    return result
-
-
-class Rate(NamedTuple):
-    due_date: date
-    total: Decimal
-
-
-def rates_to_come(customer: Customer, today: date) -> list[Rate]:
-    """The rates of each year's latest budget that are not issued yet."""
-    year = customer.utility.year_of(today)
-    budgets = Budget.objects.filter(agreement__customer=customer, year_start__gte=year.start)
-    rows = budgets.order_by("-revision").values_list(
-        "agreement_id",
-        "year_start",
-        "revision",
-        "agreement__moved_out",
-        "rates__due_date",
-        "rates__total",
-    )
-    issued = customer.documents.filter(rate_no__isnull=False, due_date__gte=today)
-    taken = set(issued.order_by().values_list("agreement_id", "due_date"))
-    latest: dict[tuple[int, date], int] = {}
-    return sorted(
-        Rate(due, total)
-        for agreement, start, revision, moved_out, due, total in rows
-        if latest.setdefault((agreement, start), revision) == revision
-        and due
-        and today <= due < (moved_out or date.max)
-        and (agreement, due) not in taken
-    )
+        yield Due(days[0], amount, days is late, len(days) > 1, own, line)

@@ -7,6 +7,7 @@ from functools import cached_property, wraps
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
+from django.db.models import FilteredRelation
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -17,6 +18,7 @@ from billing.invoicing.context import Context
 from billing.invoicing.dossiers import Dossier, dossier_of
 from billing.supply.models import Agreement, Customer
 from billing.supply.situations import Tenancy
+from portal.rates import RatePlan, rate_plan
 from tariffs.engine import Period
 from tariffs.engine.period import ONE_DAY
 from tariffs.models import Utility
@@ -52,6 +54,10 @@ class Home:
     def context(self) -> Context:
         return Context.load(self.utility, self.today)
 
+    @cached_property
+    def plan(self) -> RatePlan:
+        return rate_plan(self.customer, self.utility.year_of(self.today).start)
+
     def go_to(self, page: str, *args: object) -> HttpResponseBase:
         return redirect(f"{reverse(f'portal:{page}', args=args)}?home={self.key}")
 
@@ -65,16 +71,14 @@ class Home:
 def homes_of(user_id: int | None) -> list[Home]:
     """Those that the login lives in first."""
     today = timezone.localdate()
-    customers = {
-        c.pk: c
-        for c in Customer.objects.filter(accesses__user_id=user_id or 0).select_related("utility")
-    }
-    homes = []
-    for agreement in Agreement.objects.filter(customer__in=customers).select_related("property"):
-        agreement.customer = customers[agreement.customer_id]
-        homes.append(Home(agreement.customer, agreement, today))
-    housed = {home.customer.pk for home in homes}
-    homes += (Home(customer, None, today) for pk, customer in customers.items() if pk not in housed)
+    # One row for each agreement, and one for a customer who has none.
+    customers = Customer.objects.filter(accesses__user_id=user_id or 0)
+    rows: Any = customers.annotate(own=FilteredRelation("agreements"))
+    rows = rows.select_related("utility", "own__property")
+    homes = [
+        Home(customer, getattr(customer, "own", None), today)
+        for customer in rows.order_by("own__property_id", "own__moved_in", "pk")
+    ]
     return sorted(homes, key=lambda home: home.has_left)
 
 

@@ -24,7 +24,7 @@ KEPT_SECONDS = 30 * 3600  # Until well after the next morning's.
 def _key(home: Home, agreement: Agreement) -> str:
     """A new reading or budget changes it. Take it before the work, which then has seen them."""
     readings = Reading.objects.filter(meter__property_id=agreement.property_id, status="accepted")
-    news = [rows.aggregate(last=Max("pk"))["last"] for rows in (readings, agreement.budgets)]
+    news = readings.aggregate(last=Max("pk"))["last"], home.plan.newest_budget
     return f"forecast:{home.key}:{home.year.start}:{agreement.moved_out}:{news[0]}:{news[1]}"
 
 

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from billing.ledger.open_items import account_of
 from billing.payments import reports
 from billing.supply.situations import Tenancy
-from portal.dues import dues, rates_to_come
+from portal.dues import to_pay
 from portal.homes import Home, home_page
 from portal.insight.kept import fresh_forecast, kept_forecast
 from tariffs.engine import Period, Refusal
@@ -33,12 +33,12 @@ def _shown(forecast: dict[str, Any]) -> dict[str, Any]:
 @home_page("overview")
 def overview(request: HttpRequest, home: Home) -> dict[str, Any]:
     customer = home.customer
-    owed = dues(customer, home.today)
+    owed, rates = to_pay(home)
     return {
         "customer": customer,
         "dues": owed,
         "has_mandate": bool(owed) and _has_mandate(home),
-        "rates": rates_to_come(customer, home.today),
+        "rates": rates,
         **_shown(kept_forecast(home)),
     }
 

@@ -71,6 +71,7 @@ def test_all_that_is_overdue_is_one_amount(client, settled):
         in text
     )
     assert "Du skal betale 4.172,40 kr. Betal senest 2. september 2024" in text
+    assert "Aconto 2023/24, 1. rate Aconto 2023/24, 2. rate" in text
 
 
 def test_the_login_page_has_the_name_of_the_only_utility(client, horsens, town):

@@ -146,7 +146,7 @@ def test_the_error_pages_and_the_public_ones(visitor, page, hjordkaer, monkeypat
     visitor.send("Log ind")
     visitor.turned_away(403)
     log_in(page, customer_user(hjordkaer))
-    monkeypatch.setattr(overview, "dues", None)
+    monkeypatch.setattr(overview, "to_pay", None)
     visitor.open("/")
     visitor.turned_away(500)
     assert visitor.reads("Noget gik galt")

@@ -80,7 +80,7 @@ def test_cooling_is_priced_by_the_utilitys_own_rule(client, horsens):
 
 
 def test_the_parts_of_a_change_add_up(client, settled):
-    settled.readings(("M1", "2025-07-01", "138.431"), ("M2", "2025-07-01", 90))
+    settled.readings(("M1", "2025-07-01", "138.434"), ("M2", "2025-07-01", 90))
     settled.bill_monthly("2024-09", "2025-07")
     later, earlier = settled.utility.documents.filter(kind="settlement", customer__customer_no=1)
     weather, own, prices, temperatures, fixed = (part.amount for part in explain(earlier, later))
@@ -88,7 +88,7 @@ def test_the_parts_of_a_change_add_up(client, settled):
     assert (
         weather + own + prices + temperatures + fixed == later.period_total - earlier.period_total
     )
-    assert abs(weather + own - Decimal("2.231") * 666) <= Decimal("0.02")
+    assert abs(weather + own - Decimal("2.234") * 666) <= Decimal("0.02")
     assert prices == temperatures == 0
     client.force_login(customer_user(settled))
     assert "Dit eget forbrug" in words(client.get("/why/"))
