@@ -62,6 +62,11 @@ class BarChart:
         places = list(enumerate(self.labels))[:: self.label_every]
         return [(f"{AXIS_PERCENT + self._slot * (n + 0.5):.2f}%", label) for n, label in places]
 
+    @cached_property
+    def is_crowded(self) -> bool:
+        """Whether a phone has room for only every other label."""
+        return sum(len(label) for _x, label in self.ticks()) > 30
+
     def bars(self) -> list[Bar]:
         width = self._slot * 0.76 / len(self.series)
         bars = []

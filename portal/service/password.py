@@ -35,7 +35,7 @@ class PasswordForm(forms.Form):
             if not user.last_login or timezone.now() - user.last_login > FRESH_LOGIN:
                 raise forms.ValidationError(_("For your safety, log out and in again first."))
         elif not ratelimit.consume(self.request, action="confirm_password", user=user):
-            raise forms.ValidationError(_("Wait a few minutes, and try again."))
+            raise forms.ValidationError(_("Try again later. It can take up to an hour."))
         elif "password" in self.cleaned_data and not user.check_password(
             self.cleaned_data["password"]
         ):
