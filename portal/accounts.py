@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
+from billing.imports.numbered import bare_number
 from billing.invoicing.models import Document
 from billing.supply.models import Customer
 from portal.models import Access, CustomerToken
@@ -24,10 +25,6 @@ def create_login(email: str, password: str | None = None) -> User:
     user = User.objects.create_user(f"customer-{uuid4().hex}", email.lower(), password)
     EmailAddress.objects.create(user=user, email=user.email, primary=True)
     return user
-
-
-def bare_number(customer_no: str) -> str:
-    return customer_no.lstrip("0").casefold() or "0"
 
 
 def customer_by_code(customer_no: str, code: str) -> Customer | None:
@@ -49,7 +46,8 @@ def login_of(email: str) -> User | None:
     """The login that only this mailbox's owner can use, if the address has one."""
     user = User.objects.filter(email__iexact=email, is_staff=False).first()
     # Anybody with a code can type any address.
-    if user and user.has_usable_password() and not _addresses(user).filter(verified=True):
+    proved = EmailAddress.objects.filter(verified=True)
+    if user and user.has_usable_password() and not proved.filter(user=user):
         raise Refusal(
             say(
                 "Somebody has made a login with this address, and we cannot tell that it is "
@@ -76,10 +74,5 @@ def withdraw_access(accesses: QuerySet[Access]) -> None:
 
 def mailbox_proved(user: User) -> None:
     """After a reset by mail. Whoever had the login before must not keep a key to it."""
-    _addresses(user).update(verified=True)
+    EmailAddress.objects.filter(user=user).update(verified=True)
     CustomerToken.objects.filter(user=user).delete()
-
-
-def _addresses(user: User) -> QuerySet[EmailAddress]:
-    addresses: QuerySet[EmailAddress] = EmailAddress.objects.filter(user=user)
-    return addresses

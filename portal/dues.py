@@ -14,7 +14,7 @@ from portal.homes import Home
 from portal.rates import Rate
 from tariffs.engine.money import total_of
 
-Bill = dict[str, Any]  # The few fields of a document that the overview needs.
+DocumentFields = dict[str, Any]  # The few that the overview needs.
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Due:
     amount: Decimal  # Negative when the customer has money coming.
     is_overdue: bool
     has_later: bool  # Some of an overdue amount had a later deadline.
-    documents: list[Bill]
+    documents: list[DocumentFields]
     payment_line: str
 
 
@@ -31,7 +31,7 @@ def to_pay(home: Home) -> tuple[list[Due], list[Rate]]:
     """What is billed and unpaid, and the rates that are not issued yet."""
     left = account_of(home.customer.pk).by_deadline()
     wanted = Q(pay_by__in=left) | Q(due_date__gte=home.today)
-    bills: list[Bill] = list(
+    bills: list[DocumentFields] = list(
         home.customer.documents.filter(wanted, credits=None)
         .order_by("pay_by", "-number")
         .values(
@@ -49,7 +49,7 @@ def to_pay(home: Home) -> tuple[list[Due], list[Rate]]:
     return list(_dues(home, left, [bill for bill in bills if not bill["credit_note"]])), rates
 
 
-def _dues(home: Home, left: dict[date, Decimal], bills: list[Bill]) -> Iterator[Due]:
+def _dues(home: Home, left: dict[date, Decimal], bills: list[DocumentFields]) -> Iterator[Due]:
     # All that is overdue is one amount. A payment covers the bill that it names, then the oldest.
     late = [day for day in left if day < home.today]
     for days in filter(None, [late, *([day] for day in left if day >= home.today)]):

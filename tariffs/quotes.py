@@ -11,6 +11,7 @@ from tariffs.engine import Bill, Facts, Period, Refusal, Register, Situation, Ta
 from tariffs.engine import quantities as q
 from tariffs.engine.fact_checks import check_known, check_number
 from tariffs.engine.money import ZERO, plain, rounded
+from tariffs.engine.period import LIKELY_YEARS
 from tariffs.engine.pricing import RECURRING, price_once
 
 _SINGLE = ("flow_temp_c", "return_temp_c", "budget_mwh", q.SITE_ENERGY)
@@ -174,7 +175,7 @@ def _date(name: str, value: Any) -> date:
         day = date.fromisoformat(value)
     except (TypeError, ValueError):
         day = date.min
-    if not 1900 <= day.year <= 2200:
+    if day.year not in LIKELY_YEARS:
         cause = say("“{value}” is not a date. Write it as 2025-12-31.", value=str(value))
         raise Refusal(say("{code}: {cause}", code=name, cause=cause))
     return day

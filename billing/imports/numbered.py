@@ -10,6 +10,11 @@ from tariffs.models import Utility
 T = TypeVar("T")
 
 
+def bare_number(number: str) -> str:
+    """The same for every way to write a number: leading zeros and case do not count."""
+    return number.lstrip("0").casefold() or "0"
+
+
 class Numbered(Generic[T]):
     """Finds things by their number, also when a spreadsheet has dropped its leading zeros."""
 
@@ -22,12 +27,12 @@ class Numbered(Generic[T]):
 
     def add(self, number: str, item: T) -> None:
         self._exact[number] = item
-        self._loose[number.lstrip("0").casefold()].append(number)
+        self._loose[bare_number(number)].append(number)
 
     def find(self, number: str) -> T | None:
         if number in self._exact:
             return self._exact[number]
-        alike = self._loose.get(number.lstrip("0").casefold(), ())
+        alike = self._loose.get(bare_number(number), ())
         if len(alike) > 1:
             raise Refusal(
                 say("“{number}” could be any of {alike}.", number=number, alike=", ".join(alike))

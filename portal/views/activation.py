@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
+from billing.imports.numbered import bare_number
 from billing.supply.models import Customer
 from portal import accounts
 from tariffs.common.inputs import posted
@@ -53,7 +54,7 @@ def activate(request: HttpRequest) -> HttpResponse:
     form = CodeForm(posted(request))
     if form.is_valid():
         values = form.cleaned_data
-        number = accounts.bare_number(values["customer_no"])
+        number = bare_number(values["customer_no"])
         if not ratelimit.consume(request, action="activate", key=number):
             return render(request, "429.html", status=429)
         customer = accounts.customer_by_code(values["customer_no"], values["code"])

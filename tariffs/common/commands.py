@@ -12,6 +12,7 @@ from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
 
+from tariffs.engine.period import LIKELY_YEARS
 from tariffs.engine.text import Refusal
 from tariffs.models import Utility
 
@@ -21,7 +22,7 @@ def iso_date(text: str) -> date:
         day = date.fromisoformat(text)
     except ValueError:
         day = date.min
-    if not 1900 <= day.year <= 2200:
+    if day.year not in LIKELY_YEARS:
         raise ArgumentTypeError(f"“{text}” is not a date. Write it as 2025-12-31.")
     return day
 

@@ -11,6 +11,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from tariffs.engine.money import plain
+from tariffs.engine.period import LIKELY_YEARS
 
 _GROUPED = r"[1-9]\d{{0,2}}(?:{thousands}\d{{3}})+"
 
@@ -72,7 +73,7 @@ class DateInput(forms.DateField):
 
     def validate(self, value: Any) -> None:
         super().validate(value)
-        if value and not 1900 <= value.year <= 2200:
+        if value and value.year not in LIKELY_YEARS:
             raise forms.ValidationError(self.error_messages["invalid"])
 
 

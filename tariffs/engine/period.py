@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 ONE_DAY = timedelta(days=1)
+LIKELY_YEARS = range(1900, 2201)  # A date outside them is a slip of the keys.
 
 
 @dataclass(frozen=True, slots=True, order=True)

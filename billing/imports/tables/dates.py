@@ -9,6 +9,7 @@ from django.conf import settings
 
 from billing.imports.tables.numbers import Ambiguous
 from tariffs.engine import Refusal, say
+from tariffs.engine.period import LIKELY_YEARS
 
 DANISH_TIME = ZoneInfo(settings.TIME_ZONE)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
@@ -52,7 +53,7 @@ def read_moment(cell: object, order: str = "") -> Moment:
             moment = Moment(at.date(), at if at.hour or at.minute or at.second else None)
         else:
             moment = Moment(value)
-        if not 1900 <= moment.day.year <= 2200:
+        if moment.day.year not in LIKELY_YEARS:
             raise ValueError
     except (ValueError, OverflowError):
         raise Refusal(

@@ -11,6 +11,7 @@ from billing.payments.formats.reported import Reported, payment_ids_in
 from tariffs.common.inputs import read_number
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import LARGEST
+from tariffs.engine.period import LIKELY_YEARS
 
 Element = etree._Element
 NO_REFERENCE = ("", "NOTPROVIDED", "NONREF")
@@ -52,7 +53,7 @@ def _day(parent: Element, *paths: str) -> date:
         day = date.fromisoformat(text[:10])
     except ValueError:
         day = date.min
-    if not 1900 <= day.year <= 2200:
+    if day.year not in LIKELY_YEARS:
         raise _fault(parent, say("“{text}” is not a date.", text=text[:40]))
     return day
 
