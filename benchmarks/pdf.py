@@ -8,8 +8,8 @@ from weasyprint.text.fonts import FontConfiguration
 
 from benchmarks.tools import SLUG, add_houses, best, manage, report, table, use_database
 from billing.invoicing import runs
+from billing.invoicing.delivery.pdfs import html_of
 from billing.invoicing.models import Document
-from billing.invoicing.pdfs import html_of
 from tariffs.common.pdf import html_to_pdf, stylesheet
 from tariffs.models import Utility
 

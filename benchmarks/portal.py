@@ -13,7 +13,7 @@ from django.utils import timezone
 from benchmarks import tools
 from benchmarks.tools import SLUG, report
 from billing.supply.models import Customer
-from portal.accounts import grant_access
+from portal.access.accounts import grant_access
 from portal.insight.kept import renew_forecasts
 from tariffs.models import Utility
 

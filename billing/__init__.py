@@ -1,0 +1,1 @@
+import config.moved  # noqa: F401  Old import paths must work whichever is imported first.

@@ -79,7 +79,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "portal.language.danish_unless_chosen",
+    "portal.views.language.danish_unless_chosen",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -87,7 +87,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "portal.staff.gate.staff_gate",
+    "portal.office.gate.staff_gate",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -105,9 +105,10 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "portal.branding.default_utility",
+                "portal.views.branding.default_utility",
             ],
             "builtins": ["django.templatetags.i18n", "tariffs.common.figures"],
+            "libraries": {"attention": "portal.office.attention"},
         },
     }
 ]
@@ -169,7 +170,7 @@ DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "varmeportal@localhost")
 AUTHENTICATION_BACKENDS = [
     "django.contrib.auth.backends.ModelBackend",
     "allauth.account.auth_backends.AuthenticationBackend",
-    "portal.staff.roles.RoleBackend",
+    "portal.office.roles.RoleBackend",
 ]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
@@ -178,12 +179,12 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "portal:overview"
-ACCOUNT_ADAPTER = "portal.adapters.Adapter"
+ACCOUNT_ADAPTER = "portal.access.adapters.Adapter"
 ACCOUNT_FORMS = {
-    "login": "portal.forms.LoginForm",
-    "reset_password": "portal.forms.ResetForm",
-    "reset_password_from_key": "portal.forms.NewPasswordForm",
-    "change_password": "portal.forms.ChangePasswordForm",
+    "login": "portal.access.forms.LoginForm",
+    "reset_password": "portal.access.forms.ResetForm",
+    "reset_password_from_key": "portal.access.forms.NewPasswordForm",
+    "change_password": "portal.access.forms.ChangePasswordForm",
 }
 ACCOUNT_DEFAULT_HTTP_PROTOCOL = urlsplit(SITE_URL).scheme
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -203,7 +204,7 @@ MFA_TOTP_ISSUER = "Varmeportal"
 MFA_TOTP_TOLERANCE = 1
 
 # An OpenID Connect broker is how MitID is reached.
-SOCIALACCOUNT_ADAPTER = "portal.adapters.BrokerAdapter"
+SOCIALACCOUNT_ADAPTER = "portal.access.adapters.BrokerAdapter"
 SOCIALACCOUNT_EMAIL_REQUIRED = False
 SOCIALACCOUNT_PROVIDERS = {}
 if env.str("OIDC_SERVER_URL", ""):

@@ -8,12 +8,12 @@ from django.views.generic import TemplateView
 from django.views.i18n import set_language
 
 from portal.api.routes import api
+from portal.office.gate import ask_for_code
 from portal.operations.health import health
-from portal.staff.gate import ask_for_code
 from portal.views import activation
 
 # A login through a broker gets no password, since that would stand in for a fresh login.
-no_password = login_required(TemplateView.as_view(template_name="account/no_password.html"))
+no_password = login_required(TemplateView.as_view(template_name="access/no_password.html"))
 
 # Only the pages of allauth that the portal uses and styles.
 account_urls = [

@@ -14,8 +14,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import Dossier, dossier_of
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier, dossier_of
 from billing.supply.models import Agreement, Customer
 from billing.supply.situations import Tenancy
 from portal.rates import RatePlan, rate_plan

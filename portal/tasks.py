@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from portal import schedule
+from portal.operations import schedule
 
 
 @shared_task

@@ -11,8 +11,9 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
-from portal.staff.gate import PASSED
+from portal.office.gate import PASSED
 from tariffs.common import guards
+from tests.support.installations import Installation
 from tests.support.processes import MailServer, Stack
 from tests.support.town import Town
 
@@ -106,6 +107,14 @@ def stack(transactional_db, tmp_path):
     stack = Stack(tmp_path)
     yield stack
     stack.close()
+
+
+@pytest.fixture
+def elsewhere(transactional_db, tmp_path):
+    """An installation that has nothing yet."""
+    installation = Installation(tmp_path)
+    yield installation
+    installation.close()
 
 
 @pytest.fixture

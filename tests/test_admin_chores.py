@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from openpyxl import load_workbook
 
-from billing.invoicing.mail import queue_documents
+from billing.invoicing.delivery.mail import queue_documents
 from billing.invoicing.models import Document, Letter, Proposal
 from billing.metering.models import Reading
 from billing.payments.models import BankLine, Delivery

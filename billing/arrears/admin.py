@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.arrears import decisions, deposits, models
 from billing.arrears.chasing import chase_arrears
 from billing.invoicing.admin.documents import DocumentAdmin
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
 from billing.supply.admin import AgreementAdmin, CustomerAdmin
 from billing.supply.models import Agreement, Customer

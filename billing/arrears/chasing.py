@@ -9,9 +9,9 @@ from django.db import transaction
 from billing.arrears import deposits
 from billing.arrears.interest import RateMissing, Terms
 from billing.arrears.notices import STEPS, Kind, draft_interest, draft_notice, interest_lines
-from billing.invoicing.context import Context
-from billing.invoicing.drafts import Draft
-from billing.invoicing.issuing import issue
+from billing.invoicing.calculation.drafts import Draft
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine
 from billing.ledger.banking_days import banking_day_from
 from billing.ledger.booking import lock_accounts

@@ -7,12 +7,12 @@ from django.db import transaction
 from billing.arrears.chasing import is_paused, notices_in_stretch
 from billing.arrears.models import Closure, PaymentPlan
 from billing.arrears.notices import fee_for
-from billing.invoicing.context import Context
-from billing.invoicing.invoices import draft_invoice
-from billing.invoicing.issuing import issue
-from billing.invoicing.mail import queue_mail
+from billing.invoicing.calculation.invoices import draft_invoice
+from billing.invoicing.delivery.mail import queue_mail
+from billing.invoicing.delivery.statement import payment_line
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
-from billing.invoicing.statement import payment_line
 from billing.ledger.booking import lock_accounts
 from billing.ledger.open_items import account_of
 from billing.supply.models import Agreement, Customer

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.arrears.models import Deposit
-from billing.invoicing.context import Context
-from billing.invoicing.drafts import new_draft, single_line
-from billing.invoicing.issuing import issue
+from billing.invoicing.calculation.drafts import new_draft, single_line
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
 from billing.invoicing.models.documents import SETTLEMENTS
 from billing.ledger.booking import book_against, lock_accounts

@@ -8,11 +8,11 @@ from decimal import Decimal
 from django.db.models import Max, Sum
 
 from billing.arrears.interest import Terms, accruals, interest_of
-from billing.invoicing.content import Share
-from billing.invoicing.context import Context
-from billing.invoicing.drafts import Draft, frozen_line, new_draft, single_line
-from billing.invoicing.invoices import situation_of
+from billing.invoicing.calculation.drafts import Draft, frozen_line, new_draft, single_line
+from billing.invoicing.calculation.invoices import situation_of
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine
+from billing.invoicing.models.content import Share
 from billing.ledger.open_items import OpenItems
 from billing.supply.models import Customer
 from tariffs.common.voices import in_all_languages

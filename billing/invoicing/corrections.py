@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from billing.invoicing import periods
-from billing.invoicing.budgets import agreed_use, make_budget
-from billing.invoicing.context import Context
-from billing.invoicing.credit_notes import draft_credit_note
-from billing.invoicing.dossiers import Dossier, dossier_of
-from billing.invoicing.drafts import Draft
-from billing.invoicing.issuing import issue
+from billing.invoicing.calculation.budgets import agreed_use, make_budget
+from billing.invoicing.calculation.credit_notes import draft_credit_note
+from billing.invoicing.calculation.drafts import Draft
+from billing.invoicing.calculation.planning import plan_settlements
+from billing.invoicing.calculation.plans import Plan
+from billing.invoicing.calculation.settlements import draft_settlement
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier, dossier_of
 from billing.invoicing.models import Budget, Document, Hold
 from billing.invoicing.models.documents import SETTLEMENTS
-from billing.invoicing.planning import plan_settlements
-from billing.invoicing.plans import Plan
 from billing.invoicing.runs import save_budgets
-from billing.invoicing.settlements import draft_settlement
 from billing.metering.logs import MeterLog, MeterTrouble, Point
 from billing.supply.models import Agreement, Property
 from billing.supply.moves import lock_properties

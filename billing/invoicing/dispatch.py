@@ -14,7 +14,8 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerDown
 from redis import RedisError
 
-from billing.invoicing import mail, runs, tasks
+from billing.invoicing import runs, tasks
+from billing.invoicing.delivery import mail
 from billing.invoicing.models import Chunk, Letter, Run
 from tariffs.models import Utility
 

@@ -6,12 +6,12 @@ from datetime import date
 from django.db import transaction
 from django.utils import translation
 
-from billing.invoicing.content import BudgetLine, OfferContent, OfferLine
-from billing.invoicing.context import Context
-from billing.invoicing.drafts import frozen_line, new_draft, party
-from billing.invoicing.invoices import due_date, terms_of
-from billing.invoicing.issuing import issue
+from billing.invoicing.calculation.drafts import frozen_line, new_draft, party
+from billing.invoicing.calculation.invoices import due_date, terms_of
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine, Offer
+from billing.invoicing.models.content import BudgetLine, OfferContent, OfferLine
 from billing.supply.models import Agreement, Customer, Property
 from billing.supply.moves import lock_properties
 from tariffs.common.pdf import render_pdf
@@ -174,4 +174,4 @@ def offer_context(offer: Offer) -> dict[str, object]:
 
 def offer_pdf(offer: Offer) -> bytes:
     with translation.override(offer.content.language):
-        return render_pdf("documents/offer.html", offer_context(offer))
+        return render_pdf("delivery/offer.html", offer_context(offer))

@@ -10,13 +10,13 @@ from django.db import transaction
 from django.db.models import Exists, F, Max, Min, OuterRef, QuerySet
 from django.utils import timezone
 
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import load_dossiers
-from billing.invoicing.issuing import TariffChanged, issue
+from billing.invoicing.calculation.planning import plan_billing
+from billing.invoicing.calculation.plans import Plan
+from billing.invoicing.calculation.review import Review
+from billing.invoicing.documents.issuing import TariffChanged, issue
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import load_dossiers
 from billing.invoicing.models import Budget, Chunk, Document, Hold, PlannedRate, Run
-from billing.invoicing.planning import plan_billing
-from billing.invoicing.plans import Plan
-from billing.invoicing.review import Review
 from billing.metering.averages import Average
 from billing.supply.moves import hand_vacancies_to_owners, lock_properties
 from tariffs.common.garbage import no_collection

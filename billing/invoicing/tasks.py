@@ -5,9 +5,10 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
-from billing.invoicing import mail, printing, runs
+from billing.invoicing import runs
+from billing.invoicing.delivery import mail, printing
+from billing.invoicing.delivery.pdfs import pdf_of
 from billing.invoicing.models import Document
-from billing.invoicing.pdfs import pdf_of
 from tariffs.models import Utility
 
 RETRY = {

@@ -9,10 +9,11 @@ from operator import attrgetter
 from django.db import connection
 from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Sum
 
-from billing.invoicing import issuing
+from billing.invoicing.delivery.pdfs import read_intact
+from billing.invoicing.documents import issuing
+from billing.invoicing.documents.seals import seal
 from billing.invoicing.models import Document, SettledMeter, StoredPdf
 from billing.invoicing.models.documents import SETTLEMENTS
-from billing.invoicing.pdfs import read_intact
 from billing.ledger.models import Account, Entry
 from billing.metering.registers import convert
 from tariffs.common import guards
@@ -63,7 +64,7 @@ def _documents(utility: Utility) -> Findings:
 
 def _faults(document: Document) -> Findings:
     lines = list(document.lines.all())
-    if issuing.seal(document, lines, document.meters.all()) != document.seal:
+    if seal(document, lines, document.meters.all()) != document.seal:
         yield "has changed since it was issued"
     if total_of(line.amount for line in lines) != document.net:
         yield "has lines that do not add up to its amount"

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from django.db.models import Max
 
-from billing.invoicing import periods, runs
-from billing.invoicing.budgets import expected_use
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import Dossier, load_dossiers, load_readings
-from billing.invoicing.facts import expected_facts, measured_facts
+from billing.invoicing import runs
+from billing.invoicing.calculation.budgets import expected_use
+from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier, load_dossiers, load_readings
+from billing.invoicing.inputs.facts import expected_facts, measured_facts
 from billing.metering.logs import MeterTrouble
 from billing.metering.models import Reading
 from billing.supply.models import Agreement

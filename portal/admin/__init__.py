@@ -1,3 +1,5 @@
-from portal.admin import access, anonymising, requests, staff, tokens
+"""Django looks for an app's admin here. The pages are the office's."""
 
-__all__ = ["access", "anonymising", "requests", "staff", "tokens"]
+from portal.office import admin
+
+__all__ = ["admin"]

@@ -14,8 +14,8 @@ from ninja.security import HttpBearer
 from billing.imports.importing import run_import
 from billing.imports.models import Kind
 from billing.imports.tables.files import Grid
-from billing.invoicing.pdfs import pdf_response
-from portal.accounts import documents_of
+from billing.invoicing.delivery.pdfs import pdf_response
+from portal.access.accounts import documents_of
 from portal.api import schemas
 from portal.homes import Home, homes_of
 from portal.insight.kept import fresh_forecast

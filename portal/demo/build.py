@@ -16,11 +16,11 @@ from billing.imports.importing import run_import
 from billing.imports.models import Kind
 from billing.imports.tables.files import grids
 from billing.invoicing import runs
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.ledger.booking import book_payment
 from billing.ledger.open_items import account_of, all_accounts
 from billing.payments import refunds
-from portal.accounts import grant_access
+from portal.access.accounts import grant_access
 from portal.demo import PASSWORD, STAFF_LOGIN, readings, towns
 from tariffs import publishing, store
 from tariffs.engine import Period, Refusal, say

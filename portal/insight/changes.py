@@ -4,8 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from billing.invoicing.content import Use
 from billing.invoicing.models import Document
+from billing.invoicing.models.content import Use
 from tariffs.engine import say
 from tariffs.engine.money import ZERO, rounded, total_of, with_vat
 from tariffs.engine.text import Kr, Message, Signed

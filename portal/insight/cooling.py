@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import Dossier
-from billing.invoicing.settlements import period_cost
+from billing.invoicing.calculation.settlements import period_cost
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier
 from billing.metering.consumption import measure, read_span
 from billing.metering.logs import MeterTrouble
 from billing.metering.temperatures import mean_temperatures

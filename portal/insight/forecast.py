@@ -5,12 +5,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from billing.invoicing import aconto, periods
-from billing.invoicing.budgets import billed_rates, expected_use
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import Dossier
-from billing.invoicing.facts import expected_facts, measured_facts
-from billing.invoicing.settlements import period_cost
+from billing.invoicing.calculation import aconto
+from billing.invoicing.calculation.budgets import billed_rates, expected_use
+from billing.invoicing.calculation.settlements import period_cost
+from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier
+from billing.invoicing.inputs.facts import expected_facts, measured_facts
 from billing.metering.consumption import read_span
 from billing.metering.logs import MeterTrouble
 from billing.supply.situations import Tenancy

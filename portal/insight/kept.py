@@ -9,9 +9,9 @@ from django.conf import settings
 from django.core.cache import cache
 from django.db.models import Max, QuerySet
 
-from billing.invoicing.context import Context
 from billing.invoicing.dispatch import broker_may_be_down
-from billing.invoicing.dossiers import load_dossiers, load_readings
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import load_dossiers, load_readings
 from billing.metering.models import Reading
 from billing.supply.models import Agreement
 from portal.homes import Home

@@ -1,0 +1,1 @@
+"""Keeping an installation running: the schedule, health, backup and anonymising."""

@@ -15,12 +15,12 @@ from django.db.models.functions import Cast
 
 from billing.arrears.models import Deposit, Dispute
 from billing.imports.models import Upload
-from billing.invoicing import issuing
+from billing.invoicing.documents import seals
 from billing.invoicing.models import Document, Hold, Offer, StoredPdf
 from billing.ledger.models import Account, Entry, Posting
 from billing.payments.models import BankLine, Delivery, RefundFile
 from billing.supply.models import Customer
-from portal.accounts import withdraw_access
+from portal.access.accounts import withdraw_access
 from tariffs.common import guards
 from tariffs.engine import Refusal, say
 from tariffs.engine.period import add_months
@@ -86,7 +86,7 @@ def _without_buyer(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _reseal(document: Document) -> None:
-    seal = partial(issuing.seal, document, document.lines.all(), document.meters.all())
+    seal = partial(seals.seal, document, document.lines.all(), document.meters.all())
     if seal() != document.seal:  # A new seal would hide the change.
         raise Refusal(say("Document {number} has changed.", number=str(document.number)))
     document.data = _without_buyer(document.data) | {"note": None, "activation_code": ""}

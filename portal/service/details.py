@@ -4,7 +4,7 @@ from django import forms
 from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.mail import queue_mail
+from billing.invoicing.delivery.mail import queue_mail
 from billing.supply.models import Customer
 from portal.homes import Home
 from portal.models import Request

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.imports.numbered import bare_number
 from billing.supply.models import Customer
-from portal import accounts
+from portal.access import accounts
 from tariffs.common.inputs import posted
 from tariffs.common.voices import spoken
 from tariffs.engine import Refusal
@@ -68,7 +68,7 @@ def activate(request: HttpRequest) -> HttpResponse:
         else:
             request.session[PENDING] = customer.pk, customer.activation_code
             return redirect("choose_login")
-    return render(request, "account/activate.html", {"form": form})
+    return render(request, "access/activate.html", {"form": form})
 
 
 def choose_login(request: HttpRequest) -> HttpResponse:
@@ -88,4 +88,4 @@ def choose_login(request: HttpRequest) -> HttpResponse:
             del request.session[PENDING]
             response: HttpResponse = perform_login(request, user)
             return response
-    return render(request, "account/choose_login.html", {"form": form, "utility": customer.utility})
+    return render(request, "access/choose_login.html", {"form": form, "utility": customer.utility})

@@ -4,7 +4,7 @@ from django.http import HttpRequest
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
-from billing.invoicing.charts import COLOURS, BarChart, Series
+from billing.invoicing.delivery.charts import COLOURS, BarChart, Series
 from portal.homes import Home, home_page
 from portal.insight import cooling
 from portal.insight.forecast import forecast_year

@@ -3,10 +3,10 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from billing.invoicing.pdfs import pdf_response
-from billing.invoicing.statement import Statement
+from billing.invoicing.delivery.pdfs import pdf_response
+from billing.invoicing.delivery.statement import Statement
 from billing.ledger.open_items import account_of
-from portal.accounts import documents_of
+from portal.access.accounts import documents_of
 from portal.homes import frame
 
 

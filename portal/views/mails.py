@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from billing.supply.models import Customer
-from portal.alerts import STOP_SALT
 from portal.homes import Home, home_page
+from portal.insight.alerts import STOP_SALT
 from portal.models import MailChoices
 from tariffs.common.inputs import posted
 

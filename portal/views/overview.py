@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from billing.ledger.open_items import account_of
 from billing.payments import reports
 from billing.supply.situations import Tenancy
-from portal.dues import to_pay
 from portal.homes import Home, home_page
+from portal.insight.dues import to_pay
 from portal.insight.kept import fresh_forecast, kept_forecast
 from tariffs.engine import Period, Refusal
 from tariffs.price_sheet import Sheet

@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
-from billing.invoicing.charts import COLOURS, BarChart, Series
+from billing.invoicing.delivery.charts import COLOURS, BarChart, Series
 from portal.homes import Home, home_page
 from portal.insight.usage import COMPARISONS, days_of, usage
 from tariffs.common.spreadsheets import spreadsheet_response

@@ -11,8 +11,9 @@ from billing.arrears import deposits
 from billing.imports.importing import save_layout
 from billing.imports.models import Upload
 from billing.imports.tables.columns import Layout
-from billing.invoicing import mail, offers, printing
-from billing.invoicing.context import Context
+from billing.invoicing import offers
+from billing.invoicing.delivery import mail, printing
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Proposal
 from billing.ledger.booking import book_payment
 from billing.payments import refunds

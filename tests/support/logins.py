@@ -4,7 +4,7 @@ import requests
 from django.contrib.auth.models import Permission, User
 from oidc_provider_mock import run_server_in_thread
 
-from portal.accounts import grant_access
+from portal.access.accounts import grant_access
 from portal.models import CustomerToken
 
 PASSWORD = "a-test-password"

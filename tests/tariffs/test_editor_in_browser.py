@@ -2,7 +2,7 @@ import json
 
 from playwright.sync_api import expect
 
-from billing.invoicing.pdfs import html_of
+from billing.invoicing.delivery.pdfs import html_of
 from tests.support.logins import log_in, staff_user
 from tests.support.town import manage
 

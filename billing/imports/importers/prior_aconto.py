@@ -10,7 +10,7 @@ from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
 from billing.imports.numbered import customers_by_number
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import PriorAconto
 from billing.invoicing.models.documents import SETTLEMENTS
 from billing.ledger.booking import book

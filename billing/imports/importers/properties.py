@@ -9,7 +9,7 @@ from billing.imports.importers.customer_columns import CATEGORY, ByCodeOrName, y
 from billing.imports.importers.upserts import Upserts, agreed_values
 from billing.imports.job import Job
 from billing.imports.tables.table import Row
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.metering.models import PastUse
 from billing.supply.models import Customer, Property, PropertyChange, PropertyFact
 from billing.supply.situations import AREAS, Premises, property_facts

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import corrections
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.supply.admin import AgreementAdmin, PropertyAdmin
 from billing.supply.models import Agreement, Property
 from tariffs.common.admin import ScopedAdmin, tool

@@ -11,13 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.admin.corrections import ReasonForm
 from billing.invoicing.admin.outbox import SEND
-from billing.invoicing.context import Context
 from billing.invoicing.corrections import credit_document
-from billing.invoicing.exports import document_as_json
+from billing.invoicing.delivery.exports import document_as_json
+from billing.invoicing.delivery.pdfs import pdf_response
+from billing.invoicing.delivery.peppol import e_invoice
+from billing.invoicing.delivery.statement import Statement
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
-from billing.invoicing.pdfs import pdf_response
-from billing.invoicing.peppol import e_invoice
-from billing.invoicing.statement import Statement
 from billing.invoicing.verification import verify_books
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer

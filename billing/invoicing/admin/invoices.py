@@ -10,9 +10,9 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing import invoices
-from billing.invoicing.context import Context
-from billing.invoicing.issuing import issue
+from billing.invoicing.calculation import invoices
+from billing.invoicing.documents.issuing import issue
+from billing.invoicing.inputs.context import Context
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.common.admin import ScopedAdmin, tool

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import offers
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Offer
 from billing.supply.admin import PropertyAdmin
 from billing.supply.models import Property

@@ -7,8 +7,8 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.invoicing.delivery.pdfs import read_intact
 from billing.invoicing.models import Letter, PrintFile
-from billing.invoicing.pdfs import read_intact
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.engine import Refusal, say
 

@@ -16,11 +16,11 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import dispatch, runs
 from billing.invoicing.admin.holds import mend_links
-from billing.invoicing.context import Context
-from billing.invoicing.dossiers import load_dossiers
+from billing.invoicing.calculation.planning import plan_billing
+from billing.invoicing.delivery.pdfs import sample_pdf
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import load_dossiers
 from billing.invoicing.models import Hold, Proposal, Run
-from billing.invoicing.pdfs import sample_pdf
-from billing.invoicing.planning import plan_billing
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.scoping import utility_field

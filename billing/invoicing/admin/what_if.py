@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.charts import BarChart, Series
-from billing.invoicing.context import Context
+from billing.invoicing.delivery.charts import BarChart, Series
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.what_if import Change, WhatIf, latest_year
 from tariffs import estimates
 from tariffs.admin.version import VersionAdmin, sheet_of

@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.content import Content
+from billing.invoicing.models.content import Content
 from billing.ledger.models import Entry
 from billing.metering.models import Meter
 from billing.supply.models import Agreement, Customer, Property

@@ -3,7 +3,7 @@ from functools import cached_property
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.content import OfferContent
+from billing.invoicing.models.content import OfferContent
 from billing.invoicing.models.documents import Document
 from billing.supply.models import Customer, Property
 from tariffs.common.fields import MoneyField

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
-from portal.schedule import tick
+from portal.operations.schedule import tick
 from tariffs.common.commands import PlainCommand
 
 

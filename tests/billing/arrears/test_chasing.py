@@ -6,7 +6,7 @@ import time_machine
 from django.db.models import Sum
 
 from billing.arrears.models import Closure, Deposit
-from billing.invoicing.pdfs import pdf_of
+from billing.invoicing.delivery.pdfs import pdf_of
 from billing.ledger.booking import book_payment
 from billing.ledger.models import Posting
 from billing.supply.models import Agreement

@@ -4,7 +4,7 @@ from typing import Any
 from django.utils import timezone
 
 from billing.arrears.chasing import chase_arrears
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.engine import Refusal
 from tariffs.models import Utility

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from billing.invoicing import corrections
-from billing.invoicing.context import Context
+from billing.invoicing.inputs.context import Context
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.engine import say
 from tariffs.models import Utility

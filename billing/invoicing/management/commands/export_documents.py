@@ -1,6 +1,6 @@
 from typing import Any
 
-from billing.invoicing.exports import document_as_json
+from billing.invoicing.delivery.exports import document_as_json
 from tariffs.common.commands import UtilityCommand
 from tariffs.models import Utility
 

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from billing.invoicing.peppol import e_invoice
+from billing.invoicing.delivery.peppol import e_invoice
 from tariffs.common.commands import UtilityCommand
 from tariffs.models import Utility
 

@@ -1,0 +1,1 @@
+"""Works out budgets and drafts from the inputs. A dry run stops here."""

@@ -1,0 +1,191 @@
+"""A year's budget for an agreement, and its split into aconto rates."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.invoicing.inputs.context import Context, RateSlot
+from billing.invoicing.inputs.dossiers import Dossier
+from billing.invoicing.inputs.facts import expected_facts, use_in_year
+from billing.invoicing.models import Budget, Document, PlannedRate
+from billing.invoicing.models.content import BudgetDetails, BudgetLine, BudgetRate, Deduction
+from billing.metering.consumption import energy_if_known, read_span
+from billing.supply.models import Agreement
+from billing.supply.situations import Tenancy
+from tariffs.common.voices import in_all_languages
+from tariffs.engine import Bill, Period, Refusal, price, say
+from tariffs.engine.money import ZERO, rounded, split, total_of
+from tariffs.engine.period import year_name
+from tariffs.engine.quantities import ENERGY
+from tariffs.engine.text import Message
+
+# Less than this much of a year's heat says too little about the whole.
+ENOUGH_OF_A_YEAR = Decimal("0.5")
+
+
+class Expectation(NamedTuple):
+    yearly_mwh: Decimal
+    basis: Message
+
+
+class NoBasisForBudget(Refusal):
+    pass
+
+
+def billed_rates(
+    context: Context, dossier: Dossier, agreement: Agreement, year: Period
+) -> list[Deduction]:
+    """The agreement's standing rates for a year, those from the old system included."""
+    own = [
+        Deduction(
+            rate_no=rate.rate_no or 0,
+            number=rate.number,
+            due_date=rate.due_date,
+            total=rate.total,
+            vat=rate.vat,
+            vat_free=rate.vat_free,
+        )
+        for rate in dossier.standing(Document.Kind.ACONTO)
+        if rate.agreement_id == agreement.pk and rate.period_start in year
+    ]
+    own += (
+        Deduction(
+            rate_no=rate.rate_no,
+            number=None,
+            due_date=rate.due_date,
+            total=rate.total,
+            vat=rate.vat,
+            vat_free=rate.vat_free,
+        )
+        for rate in dossier.prior_aconto
+        if (rate.agreement_id, rate.year_start) == (agreement.pk, year.start)
+    )
+    return sorted(own, key=lambda rate: rate.due_date)
+
+
+def expected_use(
+    context: Context, dossier: Dossier, agreement: Agreement, year: Period
+) -> Expectation:
+    """The customer's own last year, else `budget_mwh`, else the property's last year."""
+    climate, last_year = context.tariff.climate, year.shifted(years=-1)
+    whole = use_in_year(context, dossier, last_year)
+    span, used = agreement.held(last_year), whole
+    if span and (span != last_year or whole is None):
+        span = read_span(dossier.logs, span)
+        used = energy_if_known(dossier.logs, span, context.estimating) if span else None
+    if span and used is not None and climate.share(span, normal=True) >= ENOUGH_OF_A_YEAR:
+        yearly = rounded(climate.yearly(used, span), 3)
+        basis = say(
+            "You used {used} MWh from {first} to {last}. In a year of normal weather that is "
+            "{yearly} MWh.",
+            used=rounded(used, 3),
+            first=span.start,
+            last=span.last_day,
+            yearly=yearly,
+        )
+        return Expectation(yearly, basis)
+    if agreement.budget_mwh is not None:
+        return agreed_use(agreement.budget_mwh)
+    if whole is not None:
+        yearly = rounded(climate.yearly(whole, last_year), 3)
+        basis = say("The property is expected to use {yearly} MWh a year.", yearly=yearly)
+        return Expectation(yearly, basis)
+    if not dossier.meters:
+        return agreed_use(ZERO)
+    raise NoBasisForBudget(
+        say(
+            "There is no use in {year} to base a budget on. Give the expected use (budget_mwh).",
+            year=year_name(last_year),
+        )
+    )
+
+
+def agreed_use(yearly_mwh: Decimal) -> Expectation:
+    return Expectation(
+        yearly_mwh, say("The expected use is {yearly} MWh a year.", yearly=yearly_mwh)
+    )
+
+
+def make_budget(
+    context: Context,
+    dossier: Dossier,
+    tenancy: Tenancy,
+    period: Period,
+    expectation: Expectation | None = None,
+) -> Budget:
+    """Price `period`, and plan what is not yet billed over the rates that are left. Not saved."""
+    agreement, year = tenancy.agreement, context.utility.year_of(period.start)
+    earlier = dossier.budget(agreement, year)
+    if earlier and not expectation:
+        expectation = agreed_use(earlier.yearly_mwh)
+    yearly_mwh, basis = expectation or expected_use(context, dossier, agreement, year)
+    facts = expected_facts(context, dossier, tenancy, period, yearly_mwh)
+    bill = price(context.tariff, facts, incentives=False)
+    billed = billed_rates(context, dossier, agreement, year)
+    planned = plan_rates(bill, billed, open_slots(context, period, billed))
+    rates: list[Deduction | PlannedRate] = [*billed, *planned]
+    details = BudgetDetails(
+        energy_mwh=facts.usage[ENERGY].values[period.end],
+        basis=in_all_languages(basis),
+        lines=[
+            BudgetLine(
+                name=in_all_languages(line.name),
+                explanation=in_all_languages(line.explanation),
+                amount=line.amount,
+            )
+            for line in bill.lines
+        ],
+        net=bill.net,
+        vat=bill.vat,
+        vat_percent=context.tariff.version_on(period.start).vat_percent,
+        total=bill.total,
+        rates=[
+            BudgetRate(rate_no=rate.rate_no, due_date=rate.due_date, total=rate.total)
+            for rate in rates
+        ],
+    )
+    budget = Budget(
+        agreement=agreement,
+        year_start=year.start,
+        revision=earlier.revision + 1 if earlier else 0,
+        made_on=context.day,
+        period_start=period.start,
+        period_end=period.end,
+        yearly_mwh=yearly_mwh,
+        total=bill.total,
+        details=details.model_dump(mode="json"),
+    )
+    budget.planned = planned
+    return budget
+
+
+def open_slots(context: Context, period: Period, billed: Sequence[Deduction]) -> list[RateSlot]:
+    """The calendar's rates that fall due in `period`, after the last one billed."""
+    latest = max((rate.rate_no for rate in billed), default=0)
+    slots = context.slots(context.utility.year_of(period.start))
+    return [slot for slot in slots if slot.due_date in period and slot.rate_no > latest]
+
+
+def plan_rates(
+    bill: Bill, billed: Sequence[Deduction], slots: Sequence[RateSlot]
+) -> list[PlannedRate]:
+    """Split what is left of the budget. Too much billed already comes back at the settlement."""
+    total = bill.total - total_of(rate.total for rate in billed)
+    if total <= 0 or not slots:
+        return []
+    vat = bill.vat - total_of(rate.vat for rate in billed)
+    vat_free = total_of(line.amount for line in bill.lines if not line.vat_percent)
+    vat_free -= total_of(rate.vat_free for rate in billed)
+    weights = [slot.weight for slot in slots]
+    parts = zip(*(split(amount, weights) for amount in (total, vat, vat_free)), strict=True)
+    return [
+        PlannedRate(
+            rate_no=slot.rate_no,
+            due_date=slot.due_date,
+            last_day=slot.last_day,
+            total=rate_total,
+            vat=rate_vat,
+            vat_free=rate_vat_free,
+        )
+        for slot, (rate_total, rate_vat, rate_vat_free) in zip(slots, parts, strict=True)
+    ]

@@ -1,0 +1,173 @@
+"""Decides what is ready to bill, and works it out. Nothing is written here."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from billing.invoicing.calculation import aconto, subscriptions
+from billing.invoicing.calculation.budgets import make_budget
+from billing.invoicing.calculation.credit_notes import draft_credit_note
+from billing.invoicing.calculation.invoices import draft_invoice
+from billing.invoicing.calculation.plans import Plan
+from billing.invoicing.calculation.review import Review
+from billing.invoicing.calculation.settlements import draft_settlement, moving_fee
+from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import Dossier, load_readings
+from billing.invoicing.models import Document, Hold
+from billing.invoicing.models.content import Share
+from billing.supply.situations import Tenancy
+from tariffs.common.voices import in_all_languages
+from tariffs.engine import Period, Refusal, say
+from tariffs.engine.period import year_name
+from tariffs.models import Utility
+
+DAYS_CHANGED = say("The days have changed, as after a move.")
+
+
+def plan_billing(
+    context: Context, dossiers: Sequence[Dossier], review: Review | None = None
+) -> list[Plan]:
+    """With a `review`, bills that wait for approval are left out of the plans."""
+    starts = [(d, day) for d in dossiers if (day := _first_day_of_work(context, d))]
+    if starts:
+        load_readings(context, [dossier for dossier, _ in starts], min(day for _, day in starts))
+    busy = {dossier.site.pk for dossier, _ in starts}
+    plans = [Plan(context, dossier) for dossier in dossiers]
+    for plan in plans:
+        tenancies = plan.dossier.tenancies
+        _check_supply(plan)
+        if plan.dossier.site.pk in busy:
+            plan_settlements(plan)
+            if review and review.approval == Utility.Approval.SETTLEMENTS:
+                review.gate(plan)
+            for tenancy in tenancies:
+                _plan_rates(plan, tenancy)
+        for tenancy in tenancies:
+            _plan_subscriptions(plan, tenancy)
+            _plan_moving_fee(plan, tenancy)
+        if review and review.approval == Utility.Approval.EVERYTHING:
+            review.gate(plan)
+        if plan.drafts:
+            _join_first_rates(plan)
+    return plans
+
+
+def _first_day_of_work(context: Context, dossier: Dossier) -> date | None:
+    work = [document.period for document in periods.outdated(context, dossier)]
+    for tenancy in dossier.tenancies:
+        work += periods.unsettled(context, dossier, tenancy.agreement)
+        work += aconto.periods_with_rates_ready(context, dossier, tenancy.agreement)
+    return min(work).start if work else None
+
+
+def _check_supply(plan: Plan) -> None:
+    """Days that nobody is billed for must not pass in silence."""
+    context, dossier = plan.context, plan.dossier
+    for gap in periods.vacancies(context, dossier):
+        empty = say(
+            "Nobody has the property from {day}. Register a move, or give the property an owner.",
+            day=gap.start,
+        )
+        plan.hold(Hold.Step.SETTLEMENT, None, Refusal(empty))
+    connected_on = dossier.site.connected_on or date.min
+    if dossier.heat_from() is None and max(context.billing_from, connected_on) <= context.day:
+        today = Period.through(context.day, context.day)
+        for tenancy in dossier.tenancies:
+            # One who only has a quarterly agreement is waiting for district heating.
+            if tenancy.agreement.held(today) and not subscriptions.subscribed(
+                context, tenancy, today
+            ):
+                plan.hold(
+                    Hold.Step.ACONTO, tenancy.agreement, Refusal(say("The property has no meter."))
+                )
+
+
+def _plan_subscriptions(plan: Plan, tenancy: Tenancy) -> None:
+    context, dossier = plan.context, plan.dossier
+    with plan.holding(Hold.Step.INVOICE, tenancy.agreement):
+        for invoice in subscriptions.outdated(context, dossier, tenancy):
+            plan.add(draft_credit_note(context, invoice, DAYS_CHANGED))
+        for period in list(subscriptions.ready(context, dossier, tenancy)):
+            if draft := subscriptions.draft_quarter(context, dossier, tenancy, period):
+                plan.add(draft)
+
+
+def plan_settlements(plan: Plan) -> None:
+    context, dossier, kept = plan.context, plan.dossier, len(plan.drafts)
+    outdated = periods.outdated(context, dossier)
+    for document in outdated:
+        with plan.holding(Hold.Step.SETTLEMENT, None):
+            plan.add(draft_credit_note(context, document, DAYS_CHANGED))
+    held: list[Period] = []
+    for tenancy in dossier.tenancies:
+        for period in periods.unsettled(context, dossier, tenancy.agreement):
+            held.append(period)
+            with plan.holding(Hold.Step.SETTLEMENT, tenancy.agreement):
+                plan.add(draft_settlement(context, dossier, tenancy, period))
+                held.pop()
+    # A settlement is credited only together with all that replaces it.
+    if any(d.is_settlement and d.period.overlap(period) for d in outdated for period in held):
+        plan.take_back(kept)
+
+
+def _plan_moving_fee(plan: Plan, tenancy: Tenancy) -> None:
+    """A move at the year's end that is reported after the settlement needs only its fee."""
+    context, dossier, agreement = plan.context, plan.dossier, tenancy.agreement
+    claim = f"moving fee {agreement.pk}"
+    if not agreement.moved_out or agreement.stands_in or dossier.revision(claim):
+        return
+    for settlement in dossier.standing(Document.Kind.SETTLEMENT):
+        if (settlement.agreement_id, settlement.period_end) == (agreement.pk, agreement.moved_out):
+            with plan.holding(Hold.Step.INVOICE, agreement):
+                fee = moving_fee(
+                    context, tenancy.situation_on(settlement.period.last_day, context.tariff)
+                )
+                if fee.lines:
+                    customer = agreement.customer
+                    plan.add(
+                        draft_invoice(
+                            context, fee, claim=claim, customer=customer, agreement=agreement
+                        )
+                    )
+
+
+def _plan_rates(plan: Plan, tenancy: Tenancy) -> None:
+    context, dossier, agreement = plan.context, plan.dossier, tenancy.agreement
+    for period in list(aconto.periods_with_rates_ready(context, dossier, agreement)):
+        with plan.holding(Hold.Step.ACONTO, agreement):
+            budget = dossier.budget(agreement, context.utility.year_of(period.start))
+            if budget is None or (budget.period_start, budget.period_end) != (
+                period.start,
+                period.end,
+            ):
+                budget = make_budget(context, dossier, tenancy, period)
+            drafts = [
+                aconto.draft_rate(context, dossier, agreement, budget, rate)
+                for rate in aconto.rates_to_come(context, dossier, agreement, budget)
+                if aconto.is_ready(context, rate.due_date)
+            ]
+            if budget.pk is None:
+                plan.budgets.append(budget)
+            for draft in drafts:
+                plan.add(draft)
+
+
+def _join_first_rates(plan: Plan) -> None:
+    """A settlement and the next year's first rate are two documents, collected as one amount."""
+    drafts = {id(draft.document): draft for draft in plan.drafts}
+    standing = plan.dossier.standing(Document.Kind.SETTLEMENT, Document.Kind.ACONTO)
+    for settlement in (d for d in standing if d.is_settlement):
+        for rate in (d for d in standing if d.rate_no == 1):
+            if (rate.agreement_id, rate.due_date) != (settlement.agreement_id, settlement.due_date):
+                continue
+            year = plan.context.utility.year_of
+            names = (
+                say("Annual settlement {year}", year=year_name(year(settlement.period_start))),
+                say("Aconto {year}, rate {rate}", year=year_name(year(rate.period_start)), rate=1),
+            )
+            for own, other, name in ((rate, settlement, names[0]), (settlement, rate, names[1])):
+                if draft := drafts.get(id(own)):
+                    draft.content.companion = Share(name=in_all_languages(name), value=other.total)
+                    draft.content.awaits_first_rate = False
+                    if own is rate or other.pk:
+                        own.collected_with = other

@@ -1,0 +1,135 @@
+"""The settlement of a year or a move: what it cost, less the aconto billed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from billing.invoicing.calculation.budgets import billed_rates
+from billing.invoicing.calculation.comparison import use_compared
+from billing.invoicing.calculation.drafts import Draft, aconto_lines, frozen_line, new_draft
+from billing.invoicing.inputs.context import Context, RateSlot
+from billing.invoicing.inputs.dossiers import Dossier
+from billing.invoicing.inputs.facts import measured_facts
+from billing.invoicing.models import Document, DocumentLine, SettledMeter
+from billing.invoicing.models.content import Deduction
+from billing.metering.consumption import Consumption, Stretch
+from billing.metering.logs import NoReading
+from billing.supply.models import Agreement
+from billing.supply.situations import Tenancy
+from tariffs.engine import Bill, Facts, Period, Situation, price, price_once, say
+from tariffs.engine.money import total_of
+from tariffs.engine.period import year_name
+from tariffs.engine.text import Kr
+
+
+def awaits_readings(context: Context, day: date) -> bool:
+    """Whether a reading for `day` may still be on its way."""
+    return 0 <= (context.day - day).days < context.utility.reading_wait_days
+
+
+def period_cost(context: Context, dossier: Dossier, agreement: Agreement, facts: Facts) -> Bill:
+    """The period's price, with the moving fee if it ends in a move."""
+    bill, period = price(context.tariff, facts), facts.period
+    is_move = agreement.moved_out == period.end
+    if is_move and not (agreement.stands_in or dossier.revision(f"moving fee {agreement.pk}")):
+        fee = moving_fee(context, replace(facts.situations[-1], start=period.last_day))
+        return Bill.of([*bill.lines, *fee.lines])
+    return bill
+
+
+def draft_settlement(context: Context, dossier: Dossier, tenancy: Tenancy, period: Period) -> Draft:
+    agreement, year = tenancy.agreement, context.utility.year_of(period.start)
+    facts, consumption = measured_facts(context, dossier, tenancy, period)
+    _wait_for_real_readings(context, consumption)
+    bill, is_move = (
+        period_cost(context, dossier, agreement, facts),
+        agreement.moved_out == period.end,
+    )
+    rates = billed_rates(context, dossier, agreement, year)
+    first_rate = None if is_move else _coming_first_rate(context, agreement, year)
+    title = say("Annual settlement {year}", year=year_name(year))
+    claim = f"settlement {dossier.site.pk} {period.start}"
+    draft = new_draft(
+        context,
+        kind=Document.Kind.MOVE_SETTLEMENT if is_move else Document.Kind.SETTLEMENT,
+        claim=claim,
+        revision=dossier.revision(claim),
+        title=say("Move settlement {day}", day=period.end) if is_move else title,
+        customer=agreement.customer,
+        site=dossier.site,
+        agreement=agreement,
+        period=period,
+        lines=[*map(frozen_line, bill.lines), *_deducted(context, rates, period)],
+        vat=bill.vat - total_of(rate.vat for rate in rates),
+        period_total=bill.total,
+        due_date=first_rate.due_date if first_rate else context.terms_from_today(),
+        last_day=first_rate.last_day if first_rate else None,
+    )
+    draft.content.awaits_first_rate = first_rate is not None
+    draft.content.deductions = rates
+    draft.content.use = use_compared(context, dossier, agreement, facts, consumption)
+    price_days = {line.period.start for line in bill.lines if line.kind == "usage"}
+    draft.meters = [_settled(stretch) for stretch in consumption.joined(price_days)]
+    return draft
+
+
+def _wait_for_real_readings(context: Context, consumption: Consumption) -> None:
+    for stretch in consumption.stretches:
+        day = stretch.period.end
+        if stretch.end.carried and awaits_readings(context, day):
+            raise NoReading(
+                stretch.log.meter, day, say("There is no reading for {day} yet.", day=day)
+            )
+
+
+def moving_fee(context: Context, situation: Situation) -> Bill:
+    return price_once(context.tariff, situation, lambda charge: charge.event == "move")
+
+
+def _coming_first_rate(context: Context, agreement: Agreement, year: Period) -> RateSlot | None:
+    """The next year's first rate, if the settlement is in time to be paid with it."""
+    for slot in context.slots(year.shifted(years=1))[:1]:
+        if context.day <= slot.due_date < (agreement.moved_out or date.max):
+            return slot
+    return None
+
+
+def _deducted(context: Context, rates: list[Deduction], period: Period) -> Iterator[DocumentLine]:
+    for rate in rates:
+        explanation = say(
+            "Invoice {number}, due {due}: {total} kr with VAT.",
+            number=rate.number,
+            due=rate.due_date,
+            total=Kr(rate.total),
+        )
+        if rate.number is None:
+            explanation = say(
+                "Due {due}: {total} kr with VAT.", due=rate.due_date, total=Kr(rate.total)
+            )
+        yield from aconto_lines(
+            say("Aconto billed, rate {rate}", rate=rate.rate_no),
+            explanation,
+            period,
+            taxed=rate.total - rate.vat - rate.vat_free,
+            vat_free=rate.vat_free,
+            vat_percent=context.tariff.version_on(period.start).vat_percent,
+            sign=-1,
+        )
+
+
+def _settled(stretch: Stretch) -> SettledMeter:
+    log = stretch.log
+    return SettledMeter(
+        meter_id=log.meter.pk,
+        meter_no=log.meter.meter_no,
+        unit=log.meter.unit,
+        period_start=stretch.period.start,
+        period_end=stretch.period.end,
+        start_energy=log.shown(stretch.start.energy),
+        end_energy=log.shown(stretch.end.energy),
+        used=stretch.used,
+        start_volume_m3=stretch.start.volume_m3,
+        end_volume_m3=stretch.end.volume_m3,
+        start_calculated=stretch.start.calculated,
+        end_calculated=stretch.end.calculated,
+    )

@@ -1,0 +1,1 @@
+"""Gets a document to its reader, from the document's own copy alone."""

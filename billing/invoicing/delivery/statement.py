@@ -1,0 +1,119 @@
+"""A document arranged for reading, in the portal and the PDF. It uses the document's copy alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.utils import dateformat
+from django.utils.translation import gettext as _
+
+from billing.invoicing.delivery.charts import COLOURS, BarChart, Comparison, Series, comparisons
+from billing.invoicing.models import Document, DocumentLine, SettledMeter
+from billing.invoicing.models.content import Content
+from tariffs.engine.lines import vat_on
+from tariffs.engine.money import total_of
+
+
+class Taxed(NamedTuple):
+    percent: Decimal
+    net: Decimal
+    vat: Decimal
+
+
+def payment_line(payment_id: str, creditor_no: str) -> str:
+    return f"+71<{payment_id} +{creditor_no}<" if creditor_no else ""
+
+
+@dataclass
+class Statement:
+    document: Document
+    lines: Sequence[DocumentLine]
+    meters: Sequence[SettledMeter]
+
+    @classmethod
+    def of(cls, document: Document) -> "Statement":
+        return cls(document, list(document.lines.all()), list(document.meters.all()))
+
+    @property
+    def content(self) -> Content:
+        return self.document.content
+
+    @cached_property
+    def charges(self) -> list[DocumentLine]:
+        """The lines, but for the aconto that a settlement deducts."""
+        return [line for line in self.lines if line.kind != "aconto" or not self.content.deductions]
+
+    @property
+    def amount(self) -> Decimal:
+        """What is paid in one go, or comes back if negative."""
+        companion = self.content.companion
+        overdue = total_of(claim.value for claim in self.content.overdue)
+        return self.document.total + overdue + (companion.value if companion else 0)
+
+    @property
+    def payment_line(self) -> str:
+        return payment_line(self.document.payment_id, self.content.seller.fi_creditor_no)
+
+    @property
+    def aconto(self) -> Decimal:
+        return total_of(rate.total for rate in self.content.deductions)
+
+    @property
+    def aconto_vat(self) -> Decimal:
+        return total_of(rate.vat for rate in self.content.deductions)
+
+    @property
+    def cost(self) -> Decimal:
+        return self.document.total + self.aconto
+
+    @property
+    def vat_free(self) -> Decimal | None:
+        amounts = [line.amount for line in self.charges if not line.vat_percent]
+        return total_of(amounts) if amounts else None
+
+    @property
+    def taxed(self) -> list[Taxed]:
+        groups = []
+        for percent in sorted({line.vat_percent for line in self.charges if line.vat_percent}):
+            net = total_of(line.amount for line in self.charges if line.vat_percent == percent)
+            groups.append(Taxed(percent, net, vat_on([(net, percent)])))
+        if len(groups) == 1:  # A rate's VAT is its share of the budget's, which can be an øre off.
+            return [groups[0]._replace(vat=self.document.vat + self.aconto_vat)]
+        return groups
+
+    @property
+    def has_calculated(self) -> bool:
+        return any(row.start_calculated or row.end_calculated for row in self.meters)
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        if (use := self.content.use) is None:
+            return []
+        return comparisons(
+            [
+                (_("You, this period"), use.corrected_mwh),
+                (_("You, the year before"), use.last_year_corrected_mwh),
+                (_("Average customer"), use.average_mwh),
+            ]
+        )
+
+    @property
+    def chart(self) -> BarChart | None:
+        months = self.content.use.months if self.content.use else []
+        if len(months) < 2:
+            return None
+        series = [Series(_("You, this period"), [month.corrected_mwh for month in months])]
+        before = [month.last_year_corrected_mwh for month in months]
+        if any(value is not None for value in before):
+            series.append(Series(_("You, the year before"), before, COLOURS[1]))
+        labels = [dateformat.format(month.first_day, "b")[:3] for month in months]
+        return BarChart(_("Month by month, corrected for weather"), "MWh", labels, series)
+
+    @property
+    def co2_kg(self) -> Decimal | None:
+        use = self.content.use
+        return (
+            use.co2_kg_per_mwh * use.energy_mwh if use and use.co2_kg_per_mwh is not None else None
+        )

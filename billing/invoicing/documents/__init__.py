@@ -1,0 +1,1 @@
+"""Makes documents of drafts: numbered, sealed and booked."""

@@ -1,0 +1,1 @@
+"""What billing fetches: the utility, its properties, and the facts that the engine prices."""

@@ -1,0 +1,170 @@
+"""All that billing needs to know about some properties, fetched in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import Decimal
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from django.db.models import QuerySet
+
+from billing.invoicing.inputs.context import Context
+from billing.invoicing.models import Budget, Document, PriorAconto, SettledMeter
+from billing.metering import selectors
+from billing.metering.logs import MeterLog, Point
+from billing.metering.models import Meter, PastUse
+from billing.metering.registers import convert
+from billing.supply.models import (
+    AgreedPrice,
+    Agreement,
+    AgreementOption,
+    Property,
+    PropertyChange,
+    PropertyFact,
+)
+from billing.supply.situations import Premises, Tenancy
+from tariffs.engine import Period
+from tariffs.engine.period import add_months
+from tariffs.engine.quantities import MEAN_ENERGY, SITE_ENERGY, YEARS_IN_MEAN
+
+T = TypeVar("T")
+
+
+@dataclass
+class Dossier:
+    """One property. Its readings are heavy, so `load_readings` adds them only where needed."""
+
+    premises: Premises
+    tenancies: list[Tenancy]
+    meters: list[Meter]
+    documents: list[Document]
+    budgets: list[Budget]
+    prior_aconto: list[PriorAconto]
+    past_use: dict[int, Decimal]
+    logs: list[MeterLog] = field(default_factory=list)
+    plot_logs: list[MeterLog] = field(default_factory=list)  # Of the others on its cadastral plot.
+    settled_meters: list[SettledMeter] = field(default_factory=list)
+    set_aside: set[int] = field(default_factory=set)  # Documents that a correction is reworking.
+
+    @property
+    def site(self) -> Property:
+        return self.premises.property
+
+    def standing(self, *kinds: str) -> list[Document]:
+        """The documents of these kinds that no credit note has cancelled."""
+        credited = self._cancelled()
+        return [d for d in self.documents if d.kind in kinds and d.pk not in credited]
+
+    def _cancelled(self) -> set[int]:
+        return self.set_aside | {d.credits_id for d in self.documents if d.credits_id}
+
+    def revision(self, claim: str) -> int:
+        return sum(document.claim == claim for document in self.documents)
+
+    def budget(self, agreement: Agreement, year: Period) -> Budget | None:
+        own = (
+            b for b in self.budgets if (b.agreement_id, b.year_start) == (agreement.pk, year.start)
+        )
+        return max(own, key=attrgetter("revision"), default=None)
+
+    def heat_from(self) -> date | None:
+        """The first day on which the property pays for heat. None if it is not connected."""
+        days = [m.installed_on or date.min for m in self.meters if m.role != Meter.Role.PROCESS]
+        return min(filter(None, [*days, self.site.fixed_charges_from]), default=None)
+
+    def anchor(self) -> None:
+        """Make the logs start and end at the values that standing settlements were billed on."""
+        credited = self._cancelled()
+        for log in self.logs:
+            unit, points = log.meter.unit, {}
+            for row in self.settled_meters:
+                if row.meter_id == log.meter.pk and row.document_id not in credited:
+                    start, end = (
+                        convert(e, row.unit, unit) for e in (row.start_energy, row.end_energy)
+                    )
+                    points[row.period_start] = Point(
+                        start, row.start_volume_m3, row.start_calculated
+                    )
+                    points[row.period_end] = Point(end, row.end_volume_m3, row.end_calculated)
+            log.settled = points
+
+
+def _by(rows: Iterable[T], key: str) -> dict[Any, list[T]]:
+    get: Callable[[T], Any] = attrgetter(key)
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[get(row)].append(row)
+    return grouped
+
+
+def load_dossiers(properties: QuerySet[Property]) -> list[Dossier]:
+    sites = list(properties.select_related("category").order_by("pk"))
+    ids = [site.pk for site in sites]
+    on_site, on_agreement = {"property_id__in": ids}, {"agreement__property_id__in": ids}
+    changes = _by(
+        PropertyChange.objects.filter(**on_site).select_related("category"), "property_id"
+    )
+    facts = _by(PropertyFact.objects.filter(**on_site), "property_id")
+    agreements = _by(Agreement.objects.filter(**on_site).select_related("customer"), "property_id")
+    options = _by(
+        AgreementOption.objects.filter(**on_agreement).select_related("option"), "agreement_id"
+    )
+    prices = _by(AgreedPrice.objects.filter(**on_agreement), "agreement_id")
+    budgets = _by(Budget.objects.filter(**on_agreement).prefetch_related("rates"), "agreement_id")
+    prior = _by(PriorAconto.objects.filter(**on_agreement), "agreement_id")
+    documents = _by(
+        Document.objects.filter(site_id__in=ids).defer("data").order_by("number"), "site_id"
+    )
+    past_use = _by(PastUse.objects.filter(**on_site), "property_id")
+    meters = selectors.meters_by_property(ids)
+    dossiers = []
+    for site in sites:
+        premises, own = Premises(site, changes[site.pk], facts[site.pk]), agreements[site.pk]
+        for agreement in own:
+            agreement.property = site
+        dossiers.append(
+            Dossier(
+                premises=premises,
+                tenancies=[Tenancy(a, premises, options[a.pk], prices[a.pk]) for a in own],
+                meters=meters[site.pk],
+                documents=documents[site.pk],
+                budgets=[budget for a in own for budget in budgets[a.pk]],
+                prior_aconto=[rate for a in own for rate in prior[a.pk]],
+                past_use={row.year: row.energy_mwh for row in past_use[site.pk]},
+            )
+        )
+    return dossiers
+
+
+def load_readings(context: Context, dossiers: Sequence[Dossier], first_day: date) -> None:
+    """Add the readings that bills from `first_day` on can need."""
+    years_back = YEARS_IN_MEAN if context.tariff.uses(MEAN_ENERGY) else 1
+    since = add_months(context.utility.year_of(first_day).start, -12 * years_back)
+    since -= timedelta(days=2 * max(context.utility.max_gap_days, context.utility.max_carry_days))
+    meters = [meter for dossier in dossiers for meter in dossier.meters]
+    on_plots: dict[str, list[Meter]] = defaultdict(list)
+    if context.tariff.uses(SITE_ENERGY):
+        plots = {dossier.site.cadastral_plot for dossier in dossiers} - {""}
+        neighbours = context.utility.meters.filter(property__cadastral_plot__in=plots)
+        on_plots = _by(neighbours.select_related("property"), "property.cadastral_plot")
+    wanted = {meter.pk: meter for own in (*on_plots.values(), meters) for meter in own}
+    logs = selectors.logs_of(wanted.values(), since=since)
+    settled = _by(SettledMeter.objects.filter(meter__in=meters, period_end__gte=since), "meter_id")
+    for dossier in dossiers:
+        dossier.logs = [logs[meter.pk] for meter in dossier.meters]
+        dossier.plot_logs = [
+            logs[meter.pk]
+            for meter in on_plots[dossier.site.cadastral_plot]
+            if meter.property_id != dossier.site.pk
+        ]
+        dossier.settled_meters = [row for meter in dossier.meters for row in settled[meter.pk]]
+        dossier.anchor()
+
+
+def dossier_of(context: Context, site: Property, first_day: date) -> Dossier:
+    """One property, with its readings."""
+    [dossier] = load_dossiers(Property.objects.filter(pk=site.pk))
+    load_readings(context, [dossier], first_day)
+    return dossier
