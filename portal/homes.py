@@ -40,7 +40,9 @@ class Home:
 
     @property
     def has_left(self) -> bool:
-        return self.agreement is None or (self.agreement.moved_out or date.max) <= self.today
+        if self.agreement is None or not self.agreement.has_days():
+            return True
+        return (self.agreement.moved_out or date.max) <= self.today
 
     @cached_property
     def year(self) -> Period:
@@ -65,7 +67,7 @@ class Home:
         if self.agreement is None:
             raise Http404
         dossier = dossier_of(self.context, self.agreement.property, first_day)
-        return dossier, next(t for t in dossier.tenancies if t.agreement.pk == self.agreement.pk)
+        return dossier, dossier.tenancy(self.agreement.pk)
 
 
 def homes_of(user_id: int | None) -> list[Home]:

@@ -1,4 +1,4 @@
-"""The life of a tariff version: copied, checked, published, billed by or withdrawn."""
+"""The life of a tariff version: copied, checked, published, billed by, corrected or withdrawn."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Max, Q
 
 from tariffs import store
+from tariffs.common.voices import voice
 from tariffs.engine import Period, Refusal, say
 from tariffs.engine.period import ONE_DAY
 from tariffs.engine.text import Message
@@ -20,9 +21,34 @@ def problems_in(draft: TariffVersion) -> list[Problem]:
     draft = store.with_rules(TariffVersion.objects.all()).get(pk=draft.pk)
     tariff = store.tariff_of(draft.utility, [draft])
     found = list(problems(tariff.versions[0], tariff.categories, tariff.options))
-    if late := start_too_early(draft.utility, draft.valid_from):
-        found.append(Problem(("valid_from",), late))
+    if draft.corrects:
+        if not draft.reason:
+            found.append(Problem(("reason",), say("This is missing.")))
+        misplaced = outside_of(draft.corrects, draft.valid_from)
+    else:
+        misplaced = start_too_early(draft.utility, draft.valid_from)
+    if misplaced:
+        found.append(Problem(("valid_from",), misplaced))
     return found
+
+
+def outside_of(wrong: TariffVersion, valid_from: date) -> Message | None:
+    """Why a correction from this day would not take the place of `wrong`, and of it alone."""
+    versions = list(store.published(wrong.utility))
+    if wrong not in versions:
+        return say("“{name}” is not in force any longer. Correct the one that is.", name=wrong)
+    at = versions.index(wrong)
+    for later in versions[at + 1 : at + 2]:
+        if valid_from >= later.valid_from:
+            return say(
+                "“{name}” holds from {day}. Correct that one.", name=later, day=later.valid_from
+            )
+    for earlier in versions[:at][-1:]:
+        if valid_from < min(earlier.valid_from + ONE_DAY, wrong.valid_from):
+            return say(
+                "“{name}” holds from {day}. Correct that one.", name=earlier, day=earlier.valid_from
+            )
+    return None
 
 
 def start_too_early(utility: Utility, valid_from: date) -> Message | None:
@@ -31,7 +57,8 @@ def start_too_early(utility: Utility, valid_from: date) -> Message | None:
     if settled_until is None or valid_from >= settled_until:
         return None
     return say(
-        "Customers are settled up to and including {day}. A new version must start after that.",
+        "Customers are settled up to and including {day}. A new version must start after that, "
+        "unless it corrects a published one.",
         day=settled_until - ONE_DAY,
     )
 
@@ -43,6 +70,29 @@ def copy_to_draft(source: TariffVersion, *, name: str, valid_from: date) -> Tari
     version = store.to_version(source)
     version = dataclasses.replace(version, name=name, valid_from=valid_from, valid_to=None)
     return store.save_draft(source.utility, version)
+
+
+@transaction.atomic
+def draft_correction(wrong: TariffVersion, *, valid_from: date, reason: str) -> TariffVersion:
+    """A copy of `wrong` that may start on any day, settled or not."""
+    if misplaced := outside_of(wrong, valid_from):
+        raise Refusal(misplaced)
+    name = voice("da")(say("{name}, corrected", name=wrong.name[:110]))
+    version = dataclasses.replace(store.to_version(wrong), name=name, valid_from=valid_from)
+    draft = store.save_draft(wrong.utility, version)
+    draft.corrects, draft.reason = wrong, reason
+    draft.save()
+    return draft
+
+
+def in_force_with(draft: TariffVersion) -> list[TariffVersion]:
+    """What `store.published` would give, were `draft` published."""
+    kept = [
+        version
+        for version in store.published(draft.utility)
+        if version != draft.corrects or version.valid_from < draft.valid_from
+    ]
+    return sorted([*kept, draft], key=lambda version: version.valid_from)
 
 
 @transaction.atomic

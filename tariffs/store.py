@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, cast
 
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 
 from tariffs import engine, models
 from tariffs.engine.weather import DEFAULT_DEGREE_DAYS
@@ -31,8 +31,10 @@ def with_rules(versions: QuerySet[models.TariffVersion]) -> QuerySet[models.Tari
 
 
 def published(utility: models.Utility) -> QuerySet[models.TariffVersion]:
+    """Without those that a correction has replaced from their first day."""
     versions = utility.versions.filter(status=models.TariffVersion.Status.PUBLISHED)
-    return versions.order_by("valid_from", "published_at", "pk")
+    replaced = versions.filter(valid_from__lte=F("corrects__valid_from")).values("corrects")
+    return versions.exclude(pk__in=replaced).order_by("valid_from", "published_at", "pk")
 
 
 def children(row: Model, name: str) -> list[Any]:

@@ -1,7 +1,10 @@
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
+import time_machine
+from django.contrib.auth.models import User
 from django.contrib.auth.signals import user_logged_in
 from django.core.cache import cache
 from django.db import connection
@@ -14,6 +17,7 @@ from playwright.sync_api import sync_playwright
 from portal.office.gate import PASSED
 from tariffs.common import guards
 from tests.support.installations import Installation
+from tests.support.logins import staff_user
 from tests.support.processes import MailServer, Stack
 from tests.support.town import Town
 
@@ -75,6 +79,20 @@ def settled(horsens):
     for month in ("2023-08", "2023-10", "2024-01", "2024-04", "2024-07", "2024-08"):
         horsens.bill(f"{month}-20")
     return horsens
+
+
+@pytest.fixture
+def office(client, db):
+    """`with office(town, day) as client`: staff's browser on that day."""
+
+    @contextmanager
+    def on(town, day):
+        user = User.objects.filter(username="staff").first() or staff_user(town)
+        with time_machine.travel(f"{day} 12:00"):
+            client.force_login(user)
+            yield client
+
+    return on
 
 
 @pytest.fixture(scope="module")

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -8,7 +9,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.arrears import decisions, deposits, models
-from billing.arrears.chasing import chase_arrears
+from billing.arrears.chasing import chase_arrears, preview
+from billing.invoicing.admin.ahead import ahead_form, ahead_page, summary_of
 from billing.invoicing.admin.documents import DocumentAdmin
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
@@ -17,6 +19,7 @@ from billing.supply.models import Agreement, Customer
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
 from tariffs.common.admin.scoping import utility_form
 from tariffs.common.admin.tools import admin_url
+from tariffs.common.asking import Asking, odd_day
 from tariffs.common.figures import kr
 from tariffs.common.inputs import DateInput, posted
 from tariffs.common.voices import spoken
@@ -88,12 +91,15 @@ class DepositAdmin(ReadOnly, ScopedAdmin):
         return self.form_page(request, _("Release"), forms.Form(posted(request)), act, row=deposit)
 
 
-class PlanForm(forms.Form):
+class PlanForm(Asking, forms.Form):
     count = forms.IntegerField(label=_("Monthly instalments"), min_value=1, max_value=36, initial=3)
     first_due = DateInput(
         label=_("First instalment"),
         initial=lambda: add_months(timezone.localdate().replace(day=1), 1),
     )
+
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        return odd_day(values["first_due"], ahead=93, back=31)
 
 
 @CustomerAdmin.add_tool
@@ -158,3 +164,15 @@ def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
 
     intro = _("Each overdue account is taken one step on. Import the latest payments first.")
     return self.form_page(request, _("Send reminders"), utility_form(request), act, intro=intro)
+
+
+@DocumentAdmin.add_tool
+@tool(_("Preview reminders"), permission="invoicing.add_document", on_list=True)
+def chase_ahead(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
+    form = ahead_form(request)
+    page: dict[str, Any] = {}
+    if form.is_valid():
+        outcome = preview(Context.load(form.cleaned_data["utility"], form.cleaned_data["day"]))
+        page = summary_of([(outcome.documents, [spoken(text) for text in outcome.problems])])
+    intro = _("Who would be reminded on that day, if no more is paid. Nothing is issued.")
+    return ahead_page(self, request, _("Preview reminders"), form, intro=intro, **page)

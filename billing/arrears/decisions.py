@@ -37,9 +37,7 @@ def make_plan(context: Context, customer: Customer, count: int, first_due: date)
     if customer.plans.filter(ended_on=None, made_on=context.day).exists():
         raise Refusal(say("The customer got a payment plan today already."))
     customer.plans.filter(ended_on=None).update(ended_on=context.day)
-    covered = total_of(
-        c.open for c in account.claims if c.pay_by < context.day or not c.bears_interest
-    )
+    covered = total_of(c.open for c in account.to_pay if c.pay_by < context.day or c.is_charge)
     fees = _invoice_fee(
         context, customer, "payment_plan", f"plan {customer.pk} {customer.plans.count()}"
     )

@@ -7,13 +7,17 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from billing.arrears.models import Deposit
+from billing.invoicing.calculation.budgets import yearly_cost
 from billing.invoicing.calculation.drafts import new_draft, single_line
+from billing.invoicing.corrections import credit_document
 from billing.invoicing.documents.issuing import issue
 from billing.invoicing.inputs.context import Context
+from billing.invoicing.inputs.dossiers import dossier_of
 from billing.invoicing.models import Document
 from billing.invoicing.models.documents import SETTLEMENTS
 from billing.ledger.booking import book_against, lock_accounts
 from billing.ledger.models import Account, Entry
+from billing.supply.mending import Move
 from billing.supply.models import Agreement
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Period, Refusal, say
@@ -42,12 +46,17 @@ def ask_for_deposit(context: Context, agreement: Agreement, months: int, reason:
         raise Refusal(say("The agreement has a deposit already."))
     if (budget := agreement.budgets.first()) is None:
         raise Refusal(say("The agreement has no budget to base it on. Give it one first."))
-    # A budget for part of a year is scaled by its days, as its rates would be.
-    yearly = rounded(
-        budget.total / context.tariff.climate.years(Period(budget.period_start, budget.period_end))
-    )
-    today = Period.through(context.day, context.day)
+    day = min(max(context.day, budget.period_start), budget.period.last_day)
+    dossier = dossier_of(context, agreement.property, day)
+    yearly = yearly_cost(context, dossier, dossier.tenancy(agreement.pk), day, budget.yearly_mwh)
     why = say("{months} months' aconto of {yearly} kr a year.", months=months, yearly=Kr(yearly))
+    return _issue(context, agreement, months, reason, rounded(yearly * months / 12), why)
+
+
+def _issue(
+    context: Context, agreement: Agreement, months: int, reason: str, amount: Decimal, why: object
+) -> Deposit:
+    today = Period.through(context.day, context.day)
     draft = new_draft(
         context,
         kind=Document.Kind.DEPOSIT,
@@ -57,7 +66,7 @@ def ask_for_deposit(context: Context, agreement: Agreement, months: int, reason:
         site=agreement.property,
         agreement=agreement,
         period=today,
-        lines=[single_line("deposit", say("Deposit"), why, today, rounded(yearly * months / 12))],
+        lines=[single_line("deposit", say("Deposit"), why, today, amount)],
         vat=Decimal("0.00"),
         due_date=context.terms_from_today(),
     )
@@ -94,6 +103,20 @@ def release_after_moves(utility: Utility, day: date) -> None:
         agreement=OuterRef("agreement"),
         kind__in=SETTLEMENTS,
         period_end=OuterRef("agreement__moved_out"),
+        credit_notes=None,
     )
     for deposit in held(utility).filter(Exists(final)):
         release(deposit, day)
+
+
+def after_cancelled_move(context: Context, move: Move) -> None:
+    """The newcomer owes no deposit, and the one that the leaver got back is needed again."""
+    if move.newcomer:
+        for deposit in held(context.utility).filter(agreement=move.newcomer.pk):
+            credit_document(
+                context, deposit.document, say("The move is called off."), with_charges=True
+            )
+    last = move.leaver.deposits.first() if move.leaver else None
+    if last and last.released and last.released.day >= move.day:
+        why = say("The move is called off.")
+        _issue(context, last.agreement, last.months, last.reason, last.document.total, why)

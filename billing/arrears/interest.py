@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from billing.ledger.open_items import Claim
+from billing.ledger.claims import Claim
 from tariffs.engine import Period, Refusal, say
 from tariffs.engine.money import HUNDRED, rounded, total_of
 from tariffs.engine.period import ONE_DAY, heating_year
@@ -92,9 +92,14 @@ def _late_parts(claim: Claim, through: date) -> Iterator[tuple[Period, Decimal]]
     """What is paid by the last timely day bears none. The rest does, after its due date."""
     if not claim.bears_interest or through <= claim.pay_by:
         return
+    given_up = max((day for day, _part in claim.written_off), default=date.min)
     for paid_on, amount in [*claim.covered, (through, claim.open)]:
-        if amount and paid_on > claim.pay_by:
-            yield Period.through(claim.due_date + ONE_DAY, min(paid_on, through)), amount
+        last = min(paid_on, through)
+        # A write-off ends the interest too, but for what is charged already.
+        if (paid_on, amount) in claim.written_off or (paid_on <= given_up and not claim.open):
+            last = min(last, claim.charged_until)
+        if amount and last > claim.pay_by:
+            yield Period.through(claim.due_date + ONE_DAY, last), amount
 
 
 def accruals(claims: Iterable[Claim], terms: Terms, through: date) -> list[Accrual]:

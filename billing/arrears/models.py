@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoicing.models import Document
+from billing.invoicing.models import Change, Document
+from billing.invoicing.models.changes import watch
 from billing.ledger.models import Entry
 from billing.supply.models import Agreement, Customer
 from tariffs.common.fields import ExactField, MoneyField
@@ -21,6 +22,15 @@ class LendingRate(models.Model):
     """Nationalbanken's lending rate on the first day of a half-year."""
 
     utility_path = "utility"
+    guards = (
+        watch(
+            "arrears_lendingrate",
+            "utility_id first_day percent",
+            Change.Cause.ACCOUNT,
+            "JOIN supply_customer x ON x.utility_id = c.utility_id",
+            whose="customer",
+        ),
+    )
 
     utility = models.ForeignKey(
         Utility, models.CASCADE, related_name="lending_rates", verbose_name=_("utility")

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
-from django.db.models import Max, Sum
+from django.db.models import F, QuerySet
 
 from billing.arrears.interest import Terms, accruals, interest_of
 from billing.invoicing.calculation.drafts import Draft, frozen_line, new_draft, single_line
@@ -13,10 +14,13 @@ from billing.invoicing.calculation.invoices import situation_of
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine
 from billing.invoicing.models.content import Share
+from billing.invoicing.models.documents import OUTDATED
+from billing.ledger.claims import CHARGES, Claim
 from billing.ledger.open_items import OpenItems
 from billing.supply.models import Customer
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Bill, Period, price_once, say
+from tariffs.engine.money import total_of
 from tariffs.engine.text import Kr, Label, Message
 
 Kind = Document.Kind
@@ -54,25 +58,63 @@ STEPS = {
 }
 
 
+class Charged(NamedTuple):
+    document_id: int
+    day: date
+    until: date
+    amount: Decimal
+    is_credited: bool
+
+
+def charges_of(customer: Customer) -> QuerySet[Document]:
+    """Notices and interest, but not those that were dated ahead and taken back for it."""
+    charges = customer.documents.filter(kind__in=CHARGES)
+    return charges.exclude(credit_notes__issue_date__lt=F("issue_date"))
+
+
+def charged_interest(customer: Customer) -> list[Charged]:
+    """What is given back as never owed is left out. What staff have credited by hand is not."""
+    charges = charges_of(customer).exclude(credit_notes__claim__startswith=OUTDATED)
+    lines = DocumentLine.objects.filter(document__in=charges, kind="interest")
+    rows = lines.values_list(
+        "document", "document__issue_date", "period_end", "amount", "document__credit_notes"
+    )
+    return [Charged(pk, day, until, amount, bool(note)) for pk, day, until, amount, note in rows]
+
+
 def interest_lines(
     context: Context, customer: Customer, account: OpenItems, terms: Terms
 ) -> list[DocumentLine]:
     """All that has run up, less all that was charged: so no day is charged twice."""
     parts = accruals(account.claims, terms, context.day)
-    # Interest that staff have credited stays forgiven.
-    earlier = DocumentLine.objects.filter(
-        document__customer=customer, kind="interest", document__credits=None
-    )
-    charged = earlier.aggregate(sum=Sum("amount"), until=Max("period_end"))
-    amount = interest_of(parts) - (charged["sum"] or 0)
+    lines = charged_interest(customer)
+    charged = total_of(line.amount for line in lines if not line.is_credited)
+    last = max(lines, key=lambda line: line.day, default=None)
+    if last and any(line.is_credited for line in lines):
+        # What staff have forgiven stays so, as far as it was ever owed.
+        owed_then = interest_of(accruals(account.claims, terms, last.day))
+        charged = max(charged, min(total_of(line.amount for line in lines), owed_then))
+    amount = interest_of(parts) - charged
     if amount <= 0:
         return []
-    recent = [part for part in parts if part.period.end > (charged["until"] or date.min)] or parts
+    until = max((line.until for line in lines if line.amount > 0), default=date.min)
+    recent = [part for part in parts if part.period.end > until] or parts
     why = [part.explanation for part in recent]
     if already := interest_of(recent) - amount:
         why.append(say("Of that, {amount} kr is charged already.", amount=Kr(already)))
     span = Period(recent[0].period.start, recent[-1].period.end)
     return [single_line("interest", say("Interest"), why, span, amount)]
+
+
+def grounds_for_fee(customer: Customer, late: Sequence[Claim], day: date) -> list[Claim]:
+    """An unpaid fee is no ground for another, nor is what the customer has not been told to pay."""
+    told = charges_of(customer).filter(kind__in=STEPS, issue_date__lt=day)
+    return [
+        claim
+        for claim in late
+        if not claim.is_charge
+        and (not claim.is_unasked or told.filter(issue_date__gt=claim.pay_by).exists())
+    ]
 
 
 def fee_for(context: Context, customer: Customer, event: str) -> Bill:
@@ -88,7 +130,9 @@ def draft_notice(
     interest: list[DocumentLine],
 ) -> Draft:
     title, event, text = STEPS[step]
-    fees = fee_for(context, customer, event).lines[:1] if event else ()
+    late = account.late(context.day)
+    has_fee = event and grounds_for_fee(customer, late, context.day)
+    fees = fee_for(context, customer, event).lines[:1] if has_fee else ()
     lawful = [
         replace(fee, unit_price=MAX_FEE, explanation=[say("{price} kr.", price=Kr(MAX_FEE))])
         if fee.amount > MAX_FEE
@@ -98,7 +142,6 @@ def draft_notice(
     # A fee for late payment is no sale, and so has no VAT.
     lines = [frozen_line(replace(fee, vat_percent=Decimal(0))) for fee in lawful]
     draft = _draft(context, customer, step, title, lines + interest, context.day + DAYS_BETWEEN)
-    late = account.late(context.day)
     titles = dict(
         customer.documents.filter(entry__in=[c.entry_id for c in late]).values_list(
             "entry", "data__title"
@@ -114,7 +157,7 @@ def draft_notice(
 
 
 def draft_interest(context: Context, customer: Customer, lines: list[DocumentLine]) -> Draft:
-    title = say("Interest on late payment")
+    title = say("Interest on late payment") if lines[0].amount > 0 else say("Interest given back")
     return _draft(context, customer, Kind.INTEREST, title, lines, context.terms_from_today())
 
 
@@ -126,10 +169,12 @@ def _draft(
     lines: Sequence[DocumentLine],
     due: date,
 ) -> Draft:
+    claim = f"{kind} {customer.pk} {context.day}"
     return new_draft(
         context,
         kind=kind,
-        claim=f"{kind} {customer.pk} {context.day}",
+        claim=claim,
+        revision=customer.documents.filter(claim=claim).count(),
         title=title,
         customer=customer,
         site=None,

@@ -1,104 +1,99 @@
 """Mending what is issued: by a credit note and a new document, or for a budget by a new one."""
 
-from contextlib import suppress
-from dataclasses import replace
-from datetime import date
+from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 
 from billing.invoicing.calculation.budgets import agreed_use, make_budget
 from billing.invoicing.calculation.credit_notes import draft_credit_note
+from billing.invoicing.calculation.differences import Correction
 from billing.invoicing.calculation.drafts import Draft
-from billing.invoicing.calculation.planning import plan_settlements
-from billing.invoicing.calculation.plans import Plan
-from billing.invoicing.calculation.settlements import draft_settlement
+from billing.invoicing.calculation.rework import rework
+from billing.invoicing.documents.accounts import Accounts
+from billing.invoicing.documents.budgets import save_budgets
 from billing.invoicing.documents.issuing import issue
 from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.changes import take_changes
 from billing.invoicing.inputs.context import Context
-from billing.invoicing.inputs.dossiers import Dossier, dossier_of
-from billing.invoicing.models import Budget, Document, Hold
+from billing.invoicing.inputs.dossiers import Dossier, dossier_of, load_dossiers, load_readings
+from billing.invoicing.models import Budget, Change, Document, PendingCorrection
 from billing.invoicing.models.documents import SETTLEMENTS
-from billing.invoicing.runs import save_budgets
-from billing.metering.logs import MeterLog, MeterTrouble, Point
-from billing.supply.models import Agreement, Property
+from billing.ledger.claims import CHARGES
+from billing.ledger.open_items import OpenItems, account_of
+from billing.supply.models import Agreement, Customer, Property
 from billing.supply.moves import lock_properties
 from tariffs.engine import Refusal, say
-from tariffs.engine.money import total_of
+
+CORRECTED = say("It is corrected.")
+# A later app adds how to give back fees and interest that an account no longer bears out.
+GIVE_BACK: list[Callable[[Context, Customer, OpenItems], list[Draft]]] = []
 
 
-class Correction(NamedTuple):
-    """Credit notes and what replaces them, or the reasons why they cannot be worked out."""
+def settled_dossiers(context: Context, site_ids: Collection[int]) -> list[Dossier]:
+    """With all that it takes to work their settlements out again."""
+    dossiers = load_dossiers(Property.objects.filter(pk__in=site_ids))
+    load_readings(context, dossiers, context.billing_from)
+    issued = [d for dossier in dossiers for d in dossier.standing(*SETTLEMENTS, "invoice")]
+    prefetch_related_objects(issued, "lines", "meters")
+    return dossiers
 
-    drafts: list[Draft]
-    holds: list[Hold]
 
-    @property
-    def fingerprint(self) -> str:
-        return " ".join(f"{d.document.customer_id}:{d.document.total}" for d in self.drafts)
-
-    @property
-    def by_customer(self) -> list[tuple[object, Decimal]]:
-        documents = [draft.document for draft in self.drafts]
-        return [
-            (customer, total_of(d.total for d in documents if d.customer == customer))
-            for customer in dict.fromkeys(document.customer for document in documents)
+def plan_corrections(
+    context: Context, site_ids: Collection[int], reason: Callable[[int], object]
+) -> Iterator[tuple[Property, Correction]]:
+    """For a chunk of properties. `reason` gives the credit notes' text for a property's id."""
+    for dossier in settled_dossiers(context, site_ids) if site_ids else ():
+        plan = rework(context, dossier, reason(dossier.site.pk))
+        budgets = [
+            (old, new)
+            for new in plan.budgets
+            if (old := dossier.budget(new.agreement, context.utility.year_of(new.year_start)))
         ]
+        undone = charges_undone(context, plan.drafts)
+        yield (
+            dossier.site,
+            Correction(plan.drafts + undone, plan.holds, budgets, plan.slips, len(undone)),
+        )
 
 
 def plan_correction(context: Context, site: Property, reason: object) -> Correction:
-    """Work out all the property's settlements anew, and keep those that come out otherwise."""
-    dossier = dossier_of(context, site, context.billing_from)
-    plan = Plan(context, dossier)
-    outdated = periods.outdated(context, dossier)
-    settled = sorted(
-        set(dossier.standing(*SETTLEMENTS)) - set(outdated), key=lambda d: d.period_start
-    )
-    estimates = {log.meter.pk: _estimates_that_hold(context, dossier, log) for log in dossier.logs}
-    tenancies = {tenancy.agreement.pk: tenancy for tenancy in dossier.tenancies}
-    dossier.set_aside = {document.pk for document in (*settled, *outdated)}
-    for old in settled:
-        dossier.anchor()
-        for log in dossier.logs:
-            log.settled = estimates[log.meter.pk] | dict(log.settled)
-        with plan.holding(Hold.Step.SETTLEMENT, old.agreement):
-            new = draft_settlement(context, dossier, tenancies[old.agreement_id or 0], old.period)
-            if _differs(old, new):
-                plan.add(draft_credit_note(context, old, reason))
-                plan.add(new)
-        dossier.set_aside.remove(old.pk)
-    dossier.set_aside.clear()
-    dossier.anchor()
-    if outdated:
-        plan_settlements(plan)
-    return Correction([] if plan.holds else plan.drafts, plan.holds)
+    """Work out the property's settlements and budgets anew, and keep what comes out otherwise."""
+    [(_site, correction)] = plan_corrections(context, [site.pk], lambda _pk: reason)
+    return correction
 
 
-def _estimates_that_hold(context: Context, dossier: Dossier, log: MeterLog) -> dict[date, Point]:
-    """Readings that came later shift every estimate a little. That alone corrects nothing."""
-    issued = {document.pk: document.issue_date for document in dossier.standing(*SETTLEMENTS)}
-    kept = {}
-    for row in dossier.settled_meters:
-        if row.meter_id != log.meter.pk or row.document_id not in issued:
-            continue
-        known_then = [sample for sample in log.samples if sample.day <= issued[row.document_id]]
-        then = replace(log, samples=known_then, settled={}, in_review={})
-        for day in (row.period_start, row.period_end):
-            point = log.settled[day]
-            if point.calculated and log.distance(day) > 1:
-                with suppress(MeterTrouble):
-                    if log.shown(then.estimate(day, context.tariff.climate).energy) == point.energy:
-                        kept[day] = point
-    return kept
+def plan_account_correction(
+    context: Context, customer: Customer, account: OpenItems | None = None
+) -> Correction:
+    account = account or account_of(customer.pk)
+    return Correction([d for undo in GIVE_BACK for d in undo(context, customer, account)], [])
 
 
-def _differs(old: Document, new: Draft) -> bool:
-    def figures(lines: list, meters: list) -> tuple[object, ...]:
-        amounts = [(line.code, line.quantity, line.amount) for line in lines if line.amount]
-        return amounts, [(m.meter_id, m.period_start, m.start_energy, m.end_energy) for m in meters]
+def charges_undone(context: Context, drafts: Sequence[Draft]) -> list[Draft]:
+    """Our mistake costs no fee or interest, so what mends it gives those back too."""
+    mended = {
+        draft.document.customer_id
+        for draft in drafts
+        if draft.document.kind in (Document.Kind.CREDIT_NOTE, Document.Kind.MOVE_SETTLEMENT)
+    }
+    if not mended:
+        return []
+    kept = PendingCorrection.objects.filter(customer__in=mended, status="dismissed")
+    charged = Customer.objects.filter(pk__in=mended, documents__kind__in=CHARGES).distinct()
+    undone = []
+    for customer in charged.exclude(pk__in=kept.values("customer")):
+        own = [draft for draft in drafts if draft.document.customer_id == customer.pk]
+        account = Accounts(own).after[customer.pk]
+        undone += plan_account_correction(context, customer, account).drafts
+    return undone
 
-    return figures(list(old.lines.all()), list(old.meters.all())) != figures(new.lines, new.meters)
+
+def carry_out_corrections(context: Context, corrections: Sequence[Correction]) -> list[Document]:
+    save_budgets([new for correction in corrections for _old, new in correction.budgets])
+    drafts = [draft for correction in corrections for draft in correction.own_drafts]
+    return issue(context, drafts + charges_undone(context, drafts))
 
 
 @transaction.atomic
@@ -106,18 +101,20 @@ def correct(
     context: Context, site: Property, reason: object, *, seen: str | None = None
 ) -> list[Document]:
     """Issue the correction. `seen` is the fingerprint of the one that staff have approved."""
-    lock_properties(Property.objects.filter(pk=site.pk))
+    sites = Property.objects.filter(pk=site.pk)
+    lock_properties(sites)
+    take_changes(sites)
     correction = plan_correction(context, site, reason)
     if correction.holds:
         raise Refusal(*(say("{why}", why=hold) for hold in correction.holds))
     if seen not in (None, correction.fingerprint):
         raise Refusal(say("The figures have changed since you saw them. Look again."))
-    return issue(context, correction.drafts)
+    PendingCorrection.objects.filter(site=site).delete()
+    return carry_out_corrections(context, [correction])
 
 
-@transaction.atomic
-def credit_document(context: Context, document: Document, reason: object) -> Document:
-    lock_properties(Property.objects.filter(pk=document.site_id or 0))
+def plan_credit(context: Context, document: Document, reason: object) -> list[Draft]:
+    """The credit note, and then those for the fees and interest that only this bill led to."""
     if document.credits_id or document.credit_notes.exists():
         raise Refusal(say("A document is credited only once, and a credit note never."))
     if document.customer.entries.filter(kind="deposit", reference=document.number).exists():
@@ -131,14 +128,27 @@ def credit_document(context: Context, document: Document, reason: object) -> Doc
                     number=settlement.number,
                 )
             )
-    return issue(context, [draft_credit_note(context, document, reason)])[0]
+    note = draft_credit_note(context, document, reason)
+    return [note] if document.kind in CHARGES else [note, *charges_undone(context, [note])]
+
+
+@transaction.atomic
+def credit_document(
+    context: Context, document: Document, reason: object, *, with_charges: bool = False
+) -> Document:
+    """Without `with_charges`, the fees and interest that it led to wait as a correction."""
+    lock_properties(Property.objects.filter(pk=document.site_id or 0))
+    drafts = plan_credit(context, document, reason)
+    if document.rate_no:
+        Change.objects.create(site_id=document.site_id, cause=Change.Cause.ACONTO)
+    return issue(context, drafts if with_charges else drafts[:1])[0]
 
 
 def plan_budget_change(context: Context, agreement: Agreement, yearly_mwh: Decimal) -> Budget:
     """A new budget for the year under way. Only rates that are not yet issued change. Not saved."""
     year = context.utility.year_of(max(context.day, agreement.moved_in, context.billing_from))
     dossier = dossier_of(context, agreement.property, year.start)
-    tenancy = next(t for t in dossier.tenancies if t.agreement.pk == agreement.pk)
+    tenancy = dossier.tenancy(agreement.pk)
     period = periods.billable(context, dossier, tenancy.agreement, year)
     if period is None or period.end <= context.day:
         raise Refusal(say("The agreement has no days left to pay aconto for."))
@@ -147,7 +157,9 @@ def plan_budget_change(context: Context, agreement: Agreement, yearly_mwh: Decim
 
 @transaction.atomic
 def change_budget(context: Context, agreement: Agreement, yearly_mwh: Decimal) -> Budget:
+    """If the rates that are left cannot take the change, the rest waits as a correction."""
     lock_properties(Property.objects.filter(pk=agreement.property_id))
     budget = plan_budget_change(context, agreement, yearly_mwh)
     save_budgets([budget])
+    Change.objects.create(site_id=agreement.property_id, cause=Change.Cause.AGREEMENT)
     return budget

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from celery import current_app
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import Q
 from django.utils import timezone
 from kombu.exceptions import OperationalError as BrokerDown
@@ -46,6 +46,20 @@ def start(run: Run) -> None:
     with broker_may_be_down():
         for chunk_id in runs.pending(run):
             tasks.bill_chunk.delay(chunk_id)
+
+
+def start_watched(run: Run) -> None:
+    """For a run that a page shows the progress of. Without workers, the page does it bit by bit."""
+    if not settings.CELERY_TASK_ALWAYS_EAGER:
+        transaction.on_commit(lambda: start(run))
+
+
+def nudge(run: Run, now: datetime) -> None:
+    """Do one chunk here, unless workers are seeing to the run."""
+    quiet_since = now - timedelta(seconds=settings.PATIENCE_SECONDS)
+    if settings.CELERY_TASK_ALWAYS_EAGER or run.started_at < quiet_since:
+        for chunk_id in runs.pending(run)[:1]:
+            runs.bill_chunk(chunk_id, wait=False)
 
 
 def resume_stalled(now: datetime) -> None:

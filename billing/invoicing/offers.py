@@ -12,7 +12,7 @@ from billing.invoicing.documents.issuing import issue
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine, Offer
 from billing.invoicing.models.content import BudgetLine, OfferContent, OfferLine
-from billing.supply.models import Agreement, Customer, Property
+from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
 from billing.supply.moves import lock_properties
 from tariffs.common.pdf import render_pdf
 from tariffs.common.voices import in_all_languages
@@ -147,7 +147,7 @@ def accept_offer(context: Context, offer: Offer, connected_on: date) -> None:
 
 
 def _agreement(offer: Offer, day: date) -> Agreement:
-    agreement = offer.site.agreements.exclude(moved_out__lte=day).first()
+    agreement = offer.site.agreements.filter(HAS_DAYS).exclude(moved_out__lte=day).first()
     if agreement is None:
         return offer.site.agreements.create(customer=offer.customer, moved_in=day)
     if offer.content.options and agreement.customer != offer.customer:

@@ -1,6 +1,7 @@
 """A billing run: a utility's properties in chunks, each billed in one transaction."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import islice
@@ -10,22 +11,33 @@ from django.db import transaction
 from django.db.models import Exists, F, Max, Min, OuterRef, QuerySet
 from django.utils import timezone
 
+from billing.invoicing import rechecks
 from billing.invoicing.calculation.planning import plan_billing
 from billing.invoicing.calculation.plans import Plan
 from billing.invoicing.calculation.review import Review
+from billing.invoicing.corrections import charges_undone
+from billing.invoicing.documents.budgets import save_budgets
 from billing.invoicing.documents.issuing import TariffChanged, issue
+from billing.invoicing.inputs.changes import take_changes
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.inputs.dossiers import load_dossiers
-from billing.invoicing.models import Budget, Chunk, Document, Hold, PlannedRate, Run
+from billing.invoicing.models import Chunk, Document, Hold, Run
 from billing.metering.averages import Average
 from billing.supply.moves import hand_vacancies_to_owners, lock_properties
 from tariffs.common.garbage import no_collection
 from tariffs.models import Utility
 
+CORRECTIONS_PER_CHUNK = 50  # Without workers, a page does one between two looks at the progress.
+
 
 def property_ranges(utility: Utility) -> Iterator[tuple[int, int]]:
-    ids = iter(utility.properties.order_by("pk").values_list("pk", flat=True))
-    while chunk := list(islice(ids, settings.CHUNK_SIZE)):
+    ids = utility.properties.order_by("pk").values_list("pk", flat=True)
+    return _ranges(ids, settings.CHUNK_SIZE)
+
+
+def _ranges(in_order: Iterable[int], size: int) -> Iterator[tuple[int, int]]:
+    ids = iter(in_order)
+    while chunk := list(islice(ids, size)):
         yield chunk[0], chunk[-1]
 
 
@@ -38,11 +50,31 @@ def create_run(
     is_scheduled: bool = False,
 ) -> Run:
     run = Run.objects.create(utility=utility, day=day, approval=approval, is_scheduled=is_scheduled)
+    return _with_chunks(run, property_ranges(utility))
+
+
+@transaction.atomic
+def create_correcting_run(utility: Utility, day: date) -> Run:
+    """For the properties that have changed, or have a correction that staff have ticked."""
+    run = Run.objects.create(
+        utility=utility, day=day, approval=Utility.Approval.NOTHING, is_correcting=True
+    )
+    approved = utility.pending_corrections.filter(status="approved", site__isnull=False)
+    ids = sorted({*rechecks.changed_sites(utility), *approved.values_list("site", flat=True)})
+    # Any chunk sees to the customers' accounts, so there is always one.
+    return _with_chunks(run, _ranges(ids or [0], CORRECTIONS_PER_CHUNK))
+
+
+def _with_chunks(run: Run, ranges: Iterable[tuple[int, int]]) -> Run:
+    rechecks.note_neighbours(run.utility)
     Chunk.objects.bulk_create(
-        Chunk(run=run, first_property_id=first, last_property_id=last)
-        for first, last in property_ranges(utility)
+        Chunk(run=run, first_property_id=first, last_property_id=last) for first, last in ranges
     )
     return run
+
+
+def latest_billing(utility: Utility) -> Run:
+    return utility.runs.filter(is_correcting=False).latest("pk")
 
 
 def pending(run: Run) -> list[int]:
@@ -81,11 +113,20 @@ def _bill_chunk(chunk_id: int, wait: bool) -> None:
         pk__range=(chunk.first_property_id, chunk.last_property_id)
     )
     lock_properties(sites)
-    hand_vacancies_to_owners(sites)
-    review = Review(sites, run.approval)
-    plans = plan_billing(context, load_dossiers(sites), review)
-    review.save()
-    documents = carry_out(context, plans)
+    if run.is_correcting:
+        causes = take_changes(sites)
+        documents = rechecks.issue_approved(context, sites, causes)
+    else:
+        hand_vacancies_to_owners(sites)
+        causes, review = take_changes(sites), Review(sites, run.approval)
+        plans = plan_billing(context, load_dossiers(sites), review)
+        review.save()
+        documents = carry_out(context, plans)
+        # A run that is dated ahead must not take a budget for ended that is still running.
+        if run.day > (today := timezone.localdate(run.started_at)):
+            context = replace(context, day=today)
+    rechecks.recheck(context, causes, {document.site_id for document in documents})
+    rechecks.recheck_accounts(context)
     chunk.done_at, chunk.issued = timezone.now(), len(documents)
     chunk.first_number = documents[0].number if documents else None
     chunk.save()
@@ -100,15 +141,8 @@ def _averages(*_run: object) -> dict[tuple[date, str], Average | None]:
 def carry_out(context: Context, plans: Sequence[Plan]) -> list[Document]:
     save_budgets([budget for plan in plans for budget in plan.budgets])
     _replace_holds(plans)
-    return issue(context, [draft for plan in plans for draft in plan.drafts])
-
-
-def save_budgets(budgets: Sequence[Budget]) -> None:
-    Budget.objects.bulk_create(budgets)
-    for budget in budgets:
-        for rate in budget.planned:
-            rate.budget = budget
-    PlannedRate.objects.bulk_create(rate for budget in budgets for rate in budget.planned)
+    drafts = [draft for plan in plans for draft in plan.drafts]
+    return issue(context, drafts + charges_undone(context, drafts))
 
 
 def _replace_holds(plans: Sequence[Plan]) -> None:
@@ -117,7 +151,9 @@ def _replace_holds(plans: Sequence[Plan]) -> None:
     earlier.delete()
     holds = [hold for plan in plans for hold in plan.holds]
     for hold in holds:
-        hold.since = since.get((hold.site_id, hold.agreement_id, hold.step), hold.since)
+        hold.since = min(
+            since.get((hold.site_id, hold.agreement_id, hold.step), date.max), hold.since
+        )
     Hold.objects.bulk_create(holds)
 
 

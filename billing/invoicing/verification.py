@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from itertools import groupby, pairwise
 from operator import attrgetter
@@ -9,16 +10,25 @@ from operator import attrgetter
 from django.db import connection
 from django.db.models import Count, Exists, F, Max, OuterRef, QuerySet, Sum
 
+from billing.invoicing import runs
+from billing.invoicing.calculation.plans import Plan
+from billing.invoicing.calculation.rework import rework_settlements
+from billing.invoicing.corrections import settled_dossiers
 from billing.invoicing.delivery.pdfs import read_intact
 from billing.invoicing.documents import issuing
 from billing.invoicing.documents.seals import seal
+from billing.invoicing.inputs import periods
+from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, SettledMeter, StoredPdf
 from billing.invoicing.models.documents import SETTLEMENTS
 from billing.ledger.models import Account, Entry
 from billing.metering.registers import convert
 from tariffs.common import guards
+from tariffs.common.voices import spoken
+from tariffs.engine import say
 from tariffs.engine.lines import vat_on
 from tariffs.engine.money import total_of
+from tariffs.engine.text import Kr, Message
 from tariffs.models import Utility
 
 Findings = Iterator[str]
@@ -31,6 +41,41 @@ def verify_books(utilities: QuerySet[Utility] | None = None) -> Findings:
         for check in (_numbers, _ledger, _documents, _aconto, _days, _meters, _pdfs):
             for finding in check(utility):
                 yield f"{utility.slug}: {finding}"
+
+
+def contradictions(day: date, utilities: QuerySet[Utility] | None = None) -> Findings:
+    """Settlements that the register no longer agrees with. They break no invariant."""
+    for utility in Utility.objects.all() if utilities is None else utilities:
+        context, settled = Context.load(utility, day), _standing(utility, *SETTLEMENTS)
+        for ids in runs.property_ranges(utility):
+            sites = set(settled.filter(site__pk__range=ids).values_list("site", flat=True))
+            for dossier in settled_dossiers(context, sites) if sites else ():
+                for finding in _contradicted(Plan(context, dossier)):
+                    yield f"{utility.slug}: {spoken(finding)}"
+
+
+def _contradicted(plan: Plan) -> Iterator[Message]:
+    site = plan.dossier.site.property_no
+    for document in periods.outdated(plan.context, plan.dossier):
+        if document.is_settlement:
+            yield say(
+                "Document {number} settles other days than property {site} now has.",
+                number=document.number,
+                site=site,
+            )
+    rework_settlements(plan, "")
+    for draft in plan.drafts:
+        if old := draft.replaces:
+            yield say(
+                "Document {number} settles property {site} at {before} kr, on figures that have "
+                "changed. It now comes to {after} kr.",
+                number=old.number,
+                site=site,
+                before=Kr(old.cost),
+                after=Kr(draft.document.cost),
+            )
+    for hold in plan.holds:
+        yield say("A settlement cannot be worked out again. {why}", why=hold)
 
 
 def _standing(utility: Utility, *kinds: str) -> QuerySet[Document]:

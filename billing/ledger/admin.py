@@ -1,4 +1,6 @@
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 from uuid import uuid4
 
@@ -9,15 +11,23 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.ledger.balances import receivables
 from billing.ledger.booking import book_payment, lock_accounts, reverse, write_off
 from billing.ledger.models import Account, AccountNumber, Entry, Posting
+from billing.ledger.open_items import account_of
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.admin.utility import UtilityAdmin
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
+from tariffs.common.asking import Asking, odd_day
 from tariffs.common.figures import money
 from tariffs.common.inputs import DateInput, NumberInput, posted
-from tariffs.engine.money import total_of
+from tariffs.engine import say
+from tariffs.engine.money import ZERO, total_of
+from tariffs.engine.text import Kr
+
+ROOM_KR = Decimal(1000)  # A payment may exceed the debt by this, or by the debt, unasked.
+BEFORE_ANY_BILL = timedelta(days=90)
 
 
 class PostingInline(ReadOnly, ScopedInline):
@@ -60,7 +70,8 @@ class AccountNumberInline(ScopedInline):
 UtilityAdmin.inlines += (AccountNumberInline,)  # type: ignore[assignment]
 
 
-class BookingForm(forms.Form):
+class BookingForm(Asking, forms.Form):
+    customer: Customer
     amount = NumberInput(label=_("Amount, kr"), places=2)
     day = DateInput(label=_("Date"), initial=timezone.localdate)
     note = forms.CharField(label=_("Note"), max_length=200, required=False)
@@ -71,6 +82,24 @@ class BookingForm(forms.Form):
         if not self.cleaned_data["amount"]:
             raise forms.ValidationError(_("The amount cannot be 0."))
         return self.cleaned_data["amount"]
+
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        entries, amount, day = self.customer.entries, values["amount"], values["day"]
+        if entries.filter(reference=values["reference"].hex).exists():
+            return
+        yield from odd_day(day)
+        if (first := entries.order_by("day").first()) and day < first.day - BEFORE_ANY_BILL:
+            yield say("That is long before the customer's first entry, of {day}.", day=first.day)
+        owed = account_of(self.customer.pk).balance
+        if amount > max(owed, ZERO) + max(owed, ROOM_KR) or amount < min(owed, ZERO):
+            yield say(
+                "The amount is {amount} kr, and the customer's balance is {owed} kr.",
+                amount=Kr(amount),
+                owed=Kr(owed),
+            )
+        same = receivables().filter(entry__customer=self.customer, entry__day=day, amount=-amount)
+        if same.filter(entry__document=None, entry__reverses=None, entry__reversals=None).exists():
+            yield say("The same amount is booked on that day already.")
 
 
 def _booking_page(
@@ -88,7 +117,9 @@ def _booking_page(
             book(customer, values.pop("amount"), **values)
         return page.done(request, customer, f"{title}: {request.POST['amount']}")
 
-    return page.form_page(request, title, BookingForm(posted(request)), act, row=customer, **more)
+    form = BookingForm(posted(request))
+    form.customer = customer
+    return page.form_page(request, title, form, act, row=customer, **more)
 
 
 @CustomerAdmin.add_tool
@@ -103,5 +134,8 @@ def payment(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> Http
 @CustomerAdmin.add_tool
 @tool(_("Write off"), permission="ledger.add_entry")
 def give_up(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> HttpResponseBase:
-    intro = _("The amount is booked as a loss. Any VAT relief is for your bookkeeping system.")
+    intro = _(
+        "The amount is booked as a loss, and bears no more interest. Money that comes later is a "
+        "recovered loss. Any VAT relief is for your bookkeeping system."
+    )
     return _booking_page(self, request, customer, _("Write off"), write_off, intro=intro)

@@ -32,6 +32,7 @@ class Entry(models.Model):
         WRITE_OFF = "write_off", _("Write-off")
         DEPOSIT = "deposit", _("Deposit released")
         REVERSAL = "reversal", _("Reversal")
+        RECOVERY = "recovery", _("Recovered loss")
 
     utility_path = "utility"
     guards = append_only("A ledger entry")
@@ -50,7 +51,7 @@ class Entry(models.Model):
     pay_by = models.DateField(_("last timely day"), null=True)
     bears_interest = models.BooleanField(default=False)
     note = models.CharField(_("note"), max_length=200, blank=True)
-    # The claim that a payment names. An entry that `reverses` another cancels it from the start.
+    # The claim that a payment names, or the payment that a recovered loss came with.
     pays = models.ForeignKey("self", models.PROTECT, null=True, db_index=False, related_name="+")
     reverses = models.ForeignKey(
         "self",
@@ -59,6 +60,10 @@ class Entry(models.Model):
         db_index=False,
         related_name="reversals",
         verbose_name=_("reverses"),
+    )
+    # The credited bill whose cover, deadline and place in a delivery this one takes over.
+    replaces = models.ForeignKey(
+        "self", models.PROTECT, null=True, db_index=False, related_name="+"
     )
 
     class Meta:

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -12,11 +13,12 @@ from billing.metering import models, review, selectors
 from billing.metering.changes import change_meter
 from billing.metering.consumption import used_in
 from billing.metering.models import Meter, Reading
-from billing.metering.registers import Sample
+from billing.metering.registers import Sample, doubt_about
 from billing.supply.admin import PropertyAdmin, point_to_correction
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
 from tariffs.common.admin.tools import admin_url
+from tariffs.common.asking import Asking, odd_day
 from tariffs.common.inputs import DateInput, NumberInput, posted
 from tariffs.common.voices import pick, spoken
 from tariffs.engine import Refusal
@@ -37,7 +39,8 @@ class PastUseInline(ScopedInline):
 PropertyAdmin.inlines += (MeterInline, PastUseInline)
 
 
-class SwapForm(forms.ModelForm):
+class SwapForm(Asking, forms.ModelForm):
+    old: Meter
     day = DateInput(label=_("Date"))
     old_energy = NumberInput(label=_("The old meter's last reading"))
     old_volume_m3 = NumberInput(label=_("Its volume, m³"), required=False)
@@ -49,6 +52,13 @@ class SwapForm(forms.ModelForm):
         model = Meter
         fields = ("meter_no", "unit", "size_m3h", "digits", "e8_scale")
         labels = {"meter_no": _("The new meter's number")}  # noqa: RUF012
+
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        yield from odd_day(values["day"])
+        last = Sample(values["day"], values["old_energy"])
+        # What the swap refuses outright is not worth asking about.
+        if not doubt_about(self.old, last, review.neighbours(self.old, last)[0], None):
+            yield review.second_thoughts(self.old, last)
 
 
 @admin.register(Meter)
@@ -81,6 +91,7 @@ class MeterAdmin(ScopedAdmin):
             return self.done(request, new, _("It replaces meter %s.") % old)
 
         form = SwapForm(posted(request), initial={"unit": old.unit, "size_m3h": old.size_m3h})
+        form.old = old
         return self.form_page(request, _("Change the meter"), form, act, row=old)
 
 
@@ -101,7 +112,15 @@ def use(self: ScopedAdmin, request: HttpRequest, site: Property) -> HttpResponse
     )
 
 
-class ReadingForm(forms.ModelForm):
+class ReadingForm(Asking, forms.ModelForm):
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        reading = self.instance
+        is_news = {"day", "energy", "status"}.intersection(self.changed_data)
+        if is_news and reading.status == Reading.Status.ACCEPTED:
+            yield from odd_day(reading.day, ahead=1)
+            sample = review.sample_of(reading)
+            yield review.second_thoughts(reading.meter, sample, except_pk=reading.pk)
+
     def clean(self) -> None:
         super().clean()
         values, reading = self.cleaned_data, self.instance

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -69,6 +69,17 @@ class MeterLog:
             used = registers.advance(self.meter, before.energy, after.energy)
             totals.append(totals[-1] + (after.energy - before.energy if used is None else used))
         return totals
+
+    def as_of(self, day: date) -> "MeterLog":
+        """Without what was read or settled for later days."""
+        samples = [sample for sample in self.samples if sample.day <= day]
+        settled = {at: point for at, point in self.settled.items() if at <= day}
+        return replace(self, samples=samples, settled=settled, in_review={})
+
+    def is_below(self, day: date) -> bool:
+        """Whether the first reading after `day` shows less than was settled on that day."""
+        index = bisect_left(self.days, day)
+        return index < len(self.days) and self._totals[index] < self._continued(day).energy
 
     def in_place(self, period: Period) -> Period | None:
         return period.clip(self.meter.installed_on, self.meter.removed_on)

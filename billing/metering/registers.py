@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from billing.metering.models import Meter
+from billing.supply.expectations import in_standard_houses
 from tariffs.engine.money import rounded
 from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message, say
@@ -12,6 +13,7 @@ from tariffs.engine.text import Message, say
 # Full flow around the clock, cooled by 100 °C, is 2.8 MWh a day for each m³/h. Meters pass twice
 # their rated flow at a pinch, which no installation keeps up at that cooling.
 MAX_MWH_A_DAY_PER_M3H = Decimal(3)
+_HOUSE_M3H = Decimal("1.5")
 
 
 class Sample(NamedTuple):
@@ -36,6 +38,12 @@ def convert(energy: Decimal, unit: str, to: str) -> Decimal:
 def capacity(meter: Meter) -> Decimal | None:
     """The value at which the register starts over."""
     return Decimal(10) ** meter.digits if meter.digits else None
+
+
+def most_a_day(meter: Meter) -> Decimal:
+    """In MWh. A meter whose size is not given is taken to fit its property's area."""
+    size = meter.size_m3h or _HOUSE_M3H * in_standard_houses(meter.property)
+    return size * MAX_MWH_A_DAY_PER_M3H
 
 
 def advance(meter: Meter, before: Decimal, after: Decimal) -> Decimal | None:
@@ -71,17 +79,21 @@ def step_doubt(meter: Meter, before: Sample, after: Sample) -> Message | None:
     used = advance(meter, before.energy, after.energy)
     if used is None:
         return falling(meter, before, after)
-    if meter.size_m3h:
-        most = meter.size_m3h * MAX_MWH_A_DAY_PER_M3H * (after.day - before.day).days
-        if used > most * UNITS_PER_MWH[meter.unit]:
+    a_day = used / UNITS_PER_MWH[meter.unit] / max((after.day - before.day).days, 1)
+    # The first test spares nearly every reading the query for its property's area.
+    if (meter.size_m3h or a_day > _HOUSE_M3H * MAX_MWH_A_DAY_PER_M3H) and a_day > most_a_day(meter):
+        facts = {"used": used, "unit": meter.unit, "first": before.day, "last": after.day}
+        if meter.size_m3h:
             return say(
                 "{used} {unit} from {first} to {last} is more than a meter of this size can pass. "
                 "Check the unit and the decimal mark.",
-                used=used,
-                unit=meter.unit,
-                first=before.day,
-                last=after.day,
+                **facts,
             )
+        return say(
+            "{used} {unit} from {first} to {last} is too much for a property of this area. "
+            "Check the unit and the decimal mark, or give the meter its size.",
+            **facts,
+        )
     if (
         before.volume_m3
         and after.volume_m3

@@ -1,18 +1,22 @@
 """What staff decide about a single reading."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
 
-from billing.metering import registers
+from billing.metering import registers, selectors
 from billing.metering.logs import MeterTrouble
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
-from tariffs.engine import say
+from billing.supply.expectations import usual_yearly_mwh
+from tariffs.engine import Period, say
+from tariffs.engine.money import rounded
+from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message
 
 ACCEPTED = Reading.Status.ACCEPTED
+UNUSUAL = Decimal(3)  # This many times more or less than expected.
 
 
 def sample_of(reading: Reading) -> Sample:
@@ -39,6 +43,33 @@ def objection(meter: Meter, sample: Sample, *, except_pk: int | None = None) -> 
         if first and last and registers.advance(meter, first.energy, last.energy) is None:
             return registers.falling(meter, first, last)
     return None
+
+
+def second_thoughts(
+    meter: Meter, sample: Sample, *, except_pk: int | None = None
+) -> Message | None:
+    """Why staff should look at a figure again, though it can be right."""
+    before, after = neighbours(meter, sample, except_pk)
+    if doubt := registers.doubt_about(meter, sample, before, after):
+        return doubt
+    if before is None or meter.role != Meter.Role.HEAT:
+        return None
+    climate, per_mwh = selectors.climate_of(meter.utility), UNITS_PER_MWH[meter.unit]
+    yearly = usual_yearly_mwh(meter.property) * per_mwh
+    year_before, _after = neighbours(meter, before._replace(day=before.day - timedelta(days=300)))
+    if year_before and (then := registers.advance(meter, year_before.energy, before.energy)):
+        yearly = max(yearly, then / climate.share(Period(year_before.day, before.day)))
+    expected = yearly * climate.share(Period(before.day, sample.day))
+    used = registers.advance(meter, before.energy, sample.energy) or Decimal(0)
+    if used <= max(expected * UNUSUAL, expected + per_mwh):
+        return None
+    return say(
+        "That is {used} {unit} since {day}, where about {expected} was expected.",
+        used=used,
+        unit=meter.unit,
+        day=before.day,
+        expected=rounded(expected, 1),
+    )
 
 
 @transaction.atomic

@@ -1,23 +1,28 @@
 """Collecting a month's claims through Betalingsservice."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from billing.invoicing.models import Document
 from billing.ledger.banking_days import is_banking_day
 from billing.ledger.booking import lock_accounts
-from billing.ledger.open_items import Claim, all_accounts
+from billing.ledger.claims import Claim
+from billing.ledger.models import Entry
+from billing.ledger.open_items import OpenItems, all_accounts
 from billing.payments.formats.bs_writer import Collection, Creditor, write_0601
 from billing.payments.models import Collected, Delivery, Mandate
 from billing.supply.models import Customer
 from tariffs.common.voices import voice
 from tariffs.engine import Period, Refusal, say
-from tariffs.engine.money import total_of
+from tariffs.engine.money import ZERO, total_of
 from tariffs.engine.period import ONE_DAY, add_months
 from tariffs.engine.text import Kr, Message
 from tariffs.models import Utility
@@ -57,26 +62,95 @@ def deadline_warning(month: date, today: date) -> Message | None:
 def uncollected(utility: Utility, month: date) -> Iterator[ToCollect]:
     """Institutions with an EAN number are left out: they pay by e-invoice."""
     span = Period(month, add_months(month, 1))
-    due = utility.documents.filter(
-        entry__due_date__range=(span.start, span.last_day), credits=None, credit_notes=None
+    days = (span.start, span.last_day)
+    entries = utility.entries.filter(customer__ean_no="").filter(
+        Q(due_date__range=days) | Q(kind=Entry.Kind.REFUND, day__range=days)
     )
-    due = due.exclude(kind__in=NOT_COLLECTED).filter(entry__collected=None, customer__ean_no="")
-    documents: dict[int, list[Document]] = defaultdict(list)
-    for document in due.select_related("entry").order_by("number"):
-        documents[document.customer_id].append(document)
     current = Mandate.objects.filter(customer__utility=utility).exclude(ended_on__lt=month)
     mandates = {mandate.customer_id: mandate for mandate in current}
-    for customer, account in all_accounts(utility.customers.filter(pk__in=due.values("customer"))):
+    fresh = entries.filter(collected=None).exclude(document__kind__in=NOT_COLLECTED)
+    accounts = all_accounts(utility.customers.filter(pk__in=fresh.values("customer")))
+    while batch := list(islice(accounts, 500)):
+        yield from _uncollected(utility, span, batch, mandates)
+
+
+def _uncollected(
+    utility: Utility,
+    span: Period,
+    accounts: list[tuple[Customer, OpenItems]],
+    mandates: Mapping[int, Mandate],
+) -> Iterator[ToCollect]:
+    customers = [customer for customer, _account in accounts]
+    asked: dict[int, list[Collected]] = defaultdict(list)
+    rows = Collected.objects.filter(entry__customer__in=customers)
+    for row in rows.select_related("entry", "delivery").defer("delivery__content"):
+        asked[row.entry.customer_id].append(row)
+    open_ids = [claim.entry_id for _customer, account in accounts for claim in account.to_pay]
+    due = Q(entry__due_date__range=(span.start, span.last_day), entry__collected=None, credits=None)
+    standing = Document.objects.filter(customer__in=customers, credit_notes=None)
+    documents: dict[int, list[Document]] = defaultdict(list)
+    for document in standing.filter(due | Q(entry__in=open_ids)).select_related("entry"):
+        documents[document.customer_id].insert(0, document)
+    for customer, account in accounts:
         own, mandate = documents[customer.pk], mandates.get(customer.pk)
         if mandate is None and not utility.bs_sends_slips:
             continue
-        for day in sorted({document.entry.due_date or month for document in own}):
-            that_day = [document for document in own if document.entry.due_date == day]
-            entries = {document.entry_id for document in that_day}
-            if claims := [
-                claim for claim in account.claims if claim.entry_id in entries and claim.open
-            ]:
-                yield ToCollect(customer, mandate, claims, that_day)
+        notices = {document.entry_id for document in own if document.kind in NOT_COLLECTED}
+        left_out = notices | {row.entry_id for row in asked[customer.pk]}
+        claims = [c for c in account.to_pay if c.due_date in span and c.origin_id not in left_out]
+        if claims:
+            claims = _less(claims, _surplus(customer, account, asked[customer.pk], span.start))
+        for day in sorted({claim.due_date for claim in claims}):
+            that_day = [claim for claim in claims if claim.due_date == day]
+            ids = {claim.entry_id for claim in that_day}
+            shown = [
+                document
+                for document in own
+                if document.entry_id in ids
+                or (document.entry.due_date == day and document.entry_id not in left_out)
+            ]
+            yield ToCollect(customer, mandate, that_day, shown)
+
+
+def _surplus(
+    customer: Customer, account: OpenItems, asked: list[Collected], month: date
+) -> Decimal:
+    """What unanswered deliveries ask beyond their claims, which have shrunk since."""
+    amounts = {claim.origin_id: claim.amount for claim in account.claims}
+    surplus = ZERO
+    for row in asked:
+        since, excess = row.delivery.month, row.amount - amounts.get(row.entry_id, ZERO)
+        if (
+            excess > 0
+            and since >= add_months(month, -1)
+            and not customer.entries.filter(kind=Entry.Kind.PAYMENT, day__gte=since).exists()
+            and not customer.bank_lines.filter(day__gte=since).exists()
+        ):
+            surplus += excess
+    return surplus
+
+
+def _less(claims: list[Claim], surplus: Decimal) -> list[Claim]:
+    left = []
+    for claim in claims:
+        part = min(claim.open, surplus)
+        surplus -= part
+        left.append(replace(claim, amount=claim.amount - part))
+    return [claim for claim in left if claim.open]
+
+
+def in_delivery(document: Document) -> Iterator[Message]:
+    """A warning for one who is about to credit it. A replacement has its original's place."""
+    entry: Entry | None = document.entry
+    while entry:
+        for row in Collected.objects.filter(entry=entry):
+            yield say(
+                "{amount} kr of it is in the Betalingsservice delivery for {month}. A credit note "
+                "does not stop that. What is collected is set off or paid out afterwards.",
+                amount=Kr(row.amount),
+                month=f"{row.delivery.month:%Y-%m}",
+            )
+        entry = entry.replaces
 
 
 @transaction.atomic
@@ -109,7 +183,7 @@ def make_delivery(utility: Utility, month: date, today: date) -> Delivery:
         content=write_0601(creditor, number, today, collections),
     )
     Collected.objects.bulk_create(
-        Collected(delivery=delivery, entry_id=claim.entry_id, amount=claim.open)
+        Collected(delivery=delivery, entry_id=claim.origin_id, amount=claim.open)
         for item in items
         for claim in item.claims
     )
@@ -127,7 +201,7 @@ def _collection(item: ToCollect) -> Collection:
     speak, amount = voice(customer.language), total_of(claim.open for claim in claims)
     rows = [(document.data["title"][customer.language], document.total) for document in documents]
     if paid := total_of(document.total for document in documents) - amount:
-        rows.append((speak(say("Paid or set off")), -paid))
+        rows.append((speak(say("Paid or set off") if paid > 0 else say("Earlier balance")), -paid))
     return Collection(
         customer_no=mandate.known_as if mandate else customer.customer_no.upper().rjust(15, "0"),
         mandate_no=mandate.number if mandate else "0",
@@ -136,7 +210,7 @@ def _collection(item: ToCollect) -> Collection:
         postcode=customer.postcode,
         due_date=claims[0].due_date,
         amount=amount,
-        reference=next(d.number for d in documents if d.entry_id == claims[0].entry_id),
+        reference=next((d.number for d in documents if d.entry_id == claims[0].entry_id), 0),
         texts=[
             f"{title[:40]}: {speak(Kr(total))}".replace("\N{MINUS SIGN}", "-")
             for title, total in rows

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db import transaction
 
 from billing.invoicing.models import Document
-from billing.ledger.balances import balances, receivables
+from billing.ledger.balances import balances, losses, receivables
 from billing.ledger.banking_days import banking_day_from
 from billing.ledger.booking import book_payment, lock_accounts
 from billing.payments.formats.pain import Payer, Transfer, danish_iban, write_pain
@@ -38,6 +38,8 @@ class Refund(NamedTuple):
 def refunds_due(utility: Utility, today: date) -> list[Refund]:
     """What is left after all that is billed. A settlement first waits for the year's first rate."""
     owed = balances(receivables().filter(entry__utility=utility))
+    # Release 0.1.0 left money that came after a write-off standing as a credit.
+    owed |= {pk: owed[pk] + lost for pk, lost in losses(utility.customers.all()).items()}
     in_credit = {pk for pk, balance in owed.items() if balance < 0}
     coming = utility.documents.filter(due_date__gt=today, credit_notes=None)
     with_rate = set(coming.filter(rate_no=1).values_list("agreement_id", "due_date"))

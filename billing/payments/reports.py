@@ -62,7 +62,8 @@ def aged_debt(utility: Utility, day: date) -> Iterator[list[object]]:
             continue
         amounts = [Decimal("0.00")] * len(ages)
         for claim in account.claims:
-            amounts[sum((day - claim.pay_by).days > age for age in AGES)] += claim.open
+            days_late = 0 if claim.waits else (day - claim.pay_by).days
+            amounts[sum(days_late > age for age in AGES)] += claim.open
         amounts += [Decimal("0.00") - account.credit, account.balance]
         totals = [a + b for a, b in zip(totals, amounts, strict=True)]
         yield [customer.customer_no, customer.name, *amounts]

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any, ClassVar
 
 from django import forms
@@ -7,9 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.supply import models
-from billing.supply.forms import MoveForm
+from billing.supply.forms import AgreementForm, MoveForm, PropertyForm
 from billing.supply.moves import lock_properties
-from billing.supply.situations import property_facts
+from billing.supply.situations import Tenancy, property_facts
 from tariffs import store
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, link, tool
 from tariffs.common.admin.choices import choose, measure_labels
@@ -31,8 +32,8 @@ def point_to_correction(
     page: admin.ModelAdmin, request: HttpRequest, site: models.Property
 ) -> None:
     """Changing the register never changes a bill by itself."""
-    if site.documents.exclude(period_total=None).exists():
-        text = link(site, _("See whether it changes a settlement that is issued."), "correct")
+    if site.documents.exists():
+        text = link(site, _("See whether it changes a settlement or a budget."), "correct")
         page.message_user(request, text, messages.WARNING)
 
 
@@ -102,6 +103,7 @@ class FactInline(ScopedInline):
 
 @admin.register(models.Property)
 class PropertyAdmin(ScopedAdmin):
+    form = PropertyForm
     list_display = (
         "property_no",
         "address",
@@ -172,6 +174,7 @@ class CurrentFilter(admin.SimpleListFilter):
 
 @admin.register(models.Agreement)
 class AgreementAdmin(ScopedAdmin):
+    form = AgreementForm
     list_display = ("customer", "property", "moved_in", "moved_out", "budget_mwh")
     list_filter = (CurrentFilter, ("options__option", OwnUtilityFilter))
     search_fields = (
@@ -185,8 +188,20 @@ class AgreementAdmin(ScopedAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         # Documents hang on the agreement, so it cannot be handed to somebody else.
-        late = ("actual_moved_in",) if obj and obj.actual_moved_in else ()
-        return ("customer", "property", *late) if obj else ()
+        if obj is None:
+            return ()
+        told = [name for name in ("actual_moved_in", "called_off") if getattr(obj, name)]
+        return ("customer", "property", *told, *["handed_down"] * bool(self.handed_down(obj)))
+
+    @admin.display(description=_("options that follow the property"))
+    def handed_down(self, agreement: models.Agreement) -> str:
+        lines = [
+            f"{row}: {spoken(row.first_day)} – {spoken(row.last_day or '')}"
+            for row in Tenancy.of(agreement).options
+            if row.agreement_id != agreement.pk and (row.last_day or date.max) >= agreement.moved_in
+        ]
+        hint = _("To end one, add it below with its last day.")
+        return "\n".join([*lines, str(hint)]) if lines else ""
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         own = ("moved_in", "moved_out", "budget_mwh", "stands_in")

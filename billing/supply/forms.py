@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -5,16 +6,39 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.supply.models import Agreement, Customer, Property
+from billing.supply.expectations import FAR_OFF, odd_budget, usual_yearly_mwh
+from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
+from billing.supply.models.customers import ADDRESS
 from billing.supply.moves import effective_day, register_move
+from billing.supply.situations import AREAS
 from tariffs.common.admin.choices import autocomplete
+from tariffs.common.asking import Asking, odd_day
 from tariffs.common.inputs import DateInput, NumberInput
 from tariffs.common.validators import NOT_NEGATIVE
+from tariffs.engine import say
 
-ADDRESS = ("address", "postcode", "city")
+MOVE_AHEAD, MOVE_BACK = 183, 366  # Days from its report beyond which a move is asked about.
 
 
-class MoveForm(forms.Form):
+class AgreementForm(Asking, forms.ModelForm):
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        if "budget_mwh" in self.changed_data:
+            yield from odd_budget(values["budget_mwh"], usual_yearly_mwh(self.instance.property))
+        for name in (n for n in ("moved_in", "moved_out") if n in self.changed_data):
+            yield from odd_day(values[name], ahead=MOVE_AHEAD)
+            if self.instance.pk and (before := self.initial[name]):
+                yield from odd_day(values[name], ahead=MOVE_BACK, back=MOVE_BACK, today=before)
+
+
+class PropertyForm(Asking, forms.ModelForm):
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        for name in AREAS:
+            before, after = self.initial.get(name), values.get(name)
+            if before and after and after > before * FAR_OFF:
+                yield say("The area goes from {before} to {after} m².", before=before, after=after)
+
+
+class MoveForm(Asking, forms.Form):
     day = DateInput(label=_("Moving day"), help_text=_("It belongs to the one who moves in."))
     reported_on = DateInput(label=_("Reported on"), initial=timezone.localdate)
     address = forms.CharField(label=_("The leaver's new address"), max_length=200, required=False)
@@ -50,20 +74,26 @@ class MoveForm(forms.Form):
             for name in (name for name in ADDRESS if values.get(name) == ""):
                 self.add_error(name, _("Give the whole address."))
 
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        reported_on = values["reported_on"]
+        yield from odd_day(reported_on)
+        yield from odd_day(values["day"], ahead=MOVE_AHEAD, back=MOVE_BACK, today=reported_on)
+        yield from odd_budget(values["budget_mwh"], usual_yearly_mwh(self.site))
+
     def register(self) -> date:
         """Returns the day that the move counts from."""
         site, values = self.site, self.cleaned_data
         day = effective_day(site.utility, values["day"], values["reported_on"])
-        leaver = site.agreements.filter(moved_in__lt=day).exclude(moved_out__lt=day).last()
-        if leaver and values["address"]:
-            Customer.objects.filter(pk=leaver.customer_id).update(**{n: values[n] for n in ADDRESS})
+        leaver = (
+            site.agreements.filter(HAS_DAYS, moved_in__lt=day).exclude(moved_out__lt=day).last()
+        )
         newcomer = values["newcomer"]
         if values["name"]:
             newcomer = site.utility.customers.create(
                 customer_no=next_customer_no(site),
                 name=values["name"],
                 email=values["email"],
-                **{name: getattr(site, name) for name in ADDRESS},
+                **site.address_parts(),
             )
         register_move(
             site,
@@ -72,6 +102,8 @@ class MoveForm(forms.Form):
             reported_on=values["reported_on"],
             budget_mwh=values["budget_mwh"],
         )
+        if leaver and values["address"]:
+            Customer.objects.filter(pk=leaver.customer_id).update(**{n: values[n] for n in ADDRESS})
         return day
 
 

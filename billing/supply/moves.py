@@ -1,12 +1,13 @@
 """Moves: one agreement ends, and the next begins on the same day."""
 
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Exists, F, Min, OuterRef, QuerySet
+from django.db.models import Exists, F, Min, OuterRef, ProtectedError, QuerySet
 
-from billing.supply.models import Agreement, Customer, Property
+from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
 from tariffs.engine import Refusal, say
 from tariffs.models import Utility
 
@@ -38,7 +39,7 @@ def register_move(
     """End the current agreement. Without a newcomer, the property falls to its owner."""
     day = effective_day(site.utility, moving_day, reported_on)
     lock_properties(Property.objects.filter(pk=site.pk))
-    agreements = list(site.agreements.order_by("moved_in"))
+    agreements = list(site.agreements.filter(HAS_DAYS).order_by("moved_in"))
     leaver = next((a for a in agreements if a.moved_in <= day < (a.moved_out or date.max)), None)
     successor = newcomer or site.owner
     if leaver and newcomer is None and successor == leaver.customer:
@@ -66,13 +67,10 @@ def register_move(
 
 def _end(leaver: Agreement, day: date) -> None:
     if leaver.moved_in < day:
-        leaver.moved_out = day
-        leaver.save(update_fields=["moved_out"])
-    elif leaver.stands_in and not leaver.documents.exists():
-        leaver.delete()  # The property was never empty after all.
+        leaver.moved_out, leaver.address_before = day, leaver.customer.address_parts()
+        leaver.save(update_fields=["moved_out", "address_before"])
     elif leaver.stands_in:
-        # Its bills hang on the agreement, so it stays, without days, for them to be credited.
-        Agreement.objects.filter(pk=leaver.pk).update(moved_out=day)
+        call_off(leaver)  # The property was never empty after all.
     else:
         raise Refusal(
             say(
@@ -83,15 +81,27 @@ def _end(leaver: Agreement, day: date) -> None:
         )
 
 
+def call_off(agreement: Agreement) -> None:
+    """If anything hangs on it, it stays without days, for its bills to be credited."""
+    row = Agreement.objects.filter(pk=agreement.pk)
+    row.update(moved_out=F("moved_in"), called_off=True)
+    with suppress(ProtectedError):
+        row.filter(requests=None).delete()
+
+
 def hand_vacancies_to_owners(properties: QuerySet[Property]) -> None:
     """Where an agreement was ended by hand, or the owner was named afterwards."""
-    same_site = Agreement.objects.filter(property=OuterRef("property"))
+    same_site = Agreement.objects.filter(HAS_DAYS, property=OuterRef("property"))
     followed = Exists(same_site.filter(moved_in=OuterRef("moved_out")))
-    ended = Agreement.objects.filter(~followed, property__in=properties.exclude(owner=None))
+    ended = Agreement.objects.filter(
+        HAS_DAYS, ~followed, property__in=properties.exclude(owner=None)
+    )
     for last in ended.exclude(moved_out=None).exclude(customer=F("property__owner")):
         site = last.property
         assert site.owner and last.moved_out
-        later = site.agreements.filter(moved_in__gt=last.moved_in).aggregate(day=Min("moved_in"))
+        later = site.agreements.filter(HAS_DAYS, moved_in__gt=last.moved_in).aggregate(
+            day=Min("moved_in")
+        )
         site.agreements.create(
             customer=site.owner, moved_in=last.moved_out, moved_out=later["day"], stands_in=True
         )

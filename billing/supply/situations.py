@@ -1,6 +1,7 @@
 """What the register says about an agreement on each day, in the engine's terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -16,6 +17,7 @@ from billing.supply.models import (
 from tariffs.engine import Situation, Tariff
 from tariffs.engine import quantities as q
 from tariffs.engine.period import ONE_DAY
+from tariffs.models import Option
 
 AREAS = ("area_m2", "business_area_m2")
 
@@ -58,6 +60,32 @@ class Premises:
         return sum((numbers.get(name, Decimal(0)) for name in AREAS), Decimal(0))
 
 
+def options_of(agreement: Agreement, rows: Iterable[AgreementOption]) -> list[AgreementOption]:
+    """Of all the `rows` at its property: its own, and the property's from earlier agreements.
+
+    An agreement's own rows for an option take the place of those handed down, which is how a
+    newcomer ends one. Without a first day, they keep its clock.
+    """
+    held: dict[int, list[AgreementOption]] = {}
+    for row in sorted(rows, key=lambda row: row.agreement.moved_in):
+        giver = row.agreement
+        is_handed_down = (
+            row.option.belongs_to == Option.Owner.PROPERTY
+            and giver.has_days()
+            and giver.moved_in < agreement.moved_in
+        )
+        if giver.pk != agreement.pk and not is_handed_down:
+            continue
+        before = held.get(row.option_id, [])
+        own = [other for other in before if other.agreement_id == giver.pk]
+        running = [o for o in before if o not in own and o.holds_on(giver.moved_in)]
+        if row.first_day is None and (running or is_handed_down):
+            row = copy(row)
+            row.first_day = running[0].first_day if running else giver.moved_in
+        held[row.option_id] = [*own, row]
+    return [row for own in held.values() for row in own]
+
+
 @dataclass
 class Tenancy:
     """An agreement with its options and agreed prices."""
@@ -69,8 +97,9 @@ class Tenancy:
 
     @classmethod
     def of(cls, row: Agreement) -> "Tenancy":
-        premises = Premises.of(row.property)
-        return cls(row, premises, list(row.options.all()), list(row.prices.all()))
+        stored = AgreementOption.objects.filter(agreement__property=row.property_id)
+        options = options_of(row, stored.select_related("agreement", "option"))
+        return cls(row, Premises.of(row.property), options, list(row.prices.all()))
 
     def change_days(self) -> set[date]:
         days = {row.valid_from for row in self.premises.changes}

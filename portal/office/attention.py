@@ -14,7 +14,8 @@ from django.utils.translation import gettext as _
 from billing.arrears.interest import RateMissing, Terms
 from billing.arrears.models import LendingRate
 from billing.imports.models import HeldRow
-from billing.invoicing.models import Hold, Letter, PrintFile, Proposal
+from billing.invoicing.models import Hold, Letter, PendingCorrection, PrintFile, Proposal
+from billing.invoicing.runs import latest_billing
 from billing.invoicing.schedule import last_heartbeat
 from billing.metering.models import Reading
 from billing.payments import collecting
@@ -38,6 +39,7 @@ class Item(NamedTuple):
 
 def _queues() -> Iterator[tuple[str, QuerySet[Any], str]]:
     """Each queue's name, its rows, and the filter that shows them."""
+    yield _("Corrections"), PendingCorrection.objects.filter(status="waiting"), ""
     yield _("Held bills"), Hold.objects.filter(waiting=False), "waiting__exact=0"
     yield (
         _("Readings awaiting review"),
@@ -83,7 +85,7 @@ def _of_utility(request: HttpRequest, utility: Utility) -> Iterator[Item]:
             "utility": utility,
             "count": waiting,
         }
-        yield Item(text, admin_url(utility.runs.latest("pk"), "review"))
+        yield Item(text, admin_url(latest_billing(utility), "review"))
     if request.user.has_perm("payments.add_delivery"):
         yield from _money_matters(utility, timezone.localdate())
     last = store.published(utility).last()

@@ -16,7 +16,7 @@ from django.db.models.functions import Cast
 from billing.arrears.models import Deposit, Dispute
 from billing.imports.models import Upload
 from billing.invoicing.documents import seals
-from billing.invoicing.models import Document, Hold, Offer, StoredPdf
+from billing.invoicing.models import Document, Hold, Offer, PendingCorrection, StoredPdf
 from billing.ledger.models import Account, Entry, Posting
 from billing.payments.models import BankLine, Delivery, RefundFile
 from billing.supply.models import Customer
@@ -71,6 +71,8 @@ def anonymise(customer: Customer, today: date) -> None:
     Dispute.objects.filter(customer=customer).update(reason="")
     Deposit.objects.filter(agreement__customer=customer).update(reason="")
     Hold.objects.filter(agreement__customer=customer).delete()
+    PendingCorrection.objects.filter(customer=customer).delete()
+    customer.agreements.update(address_before=None)
     for rows in (customer.letters, customer.requests, customer.mandates):
         rows.all().delete()
     withdraw_access(customer.accesses.all())

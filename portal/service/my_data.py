@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from billing.invoicing.models import Budget, DocumentLine, SettledMeter
 from billing.ledger.models import Posting
 from billing.metering.models import Reading
-from billing.supply.models import AgreedPrice, AgreementOption, Customer, Property
+from billing.supply.models import AgreedPrice, Agreement, AgreementOption, Customer, Property
 
 
 def _rows(rows: QuerySet[Any], *without: str) -> list[dict[str, Any]]:
@@ -20,7 +20,7 @@ def my_data(customer: Customer) -> dict[str, Any]:
     """Readings are those of the days on which the customer had the property."""
     agreements = list(customer.agreements.all())
     readings = []
-    for agreement in agreements:
+    for agreement in filter(Agreement.has_days, agreements):
         own = Reading.objects.filter(
             meter__property=agreement.property_id, day__gte=agreement.moved_in
         )

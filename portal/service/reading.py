@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.metering import registers, review
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
+from billing.metering.review import UNUSUAL
 from portal.homes import Home
 from portal.models import Request
 from portal.service.errand import MOVED_OUT, Errand, Kind, Status
@@ -20,7 +21,6 @@ from tariffs.engine.money import rounded
 from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message
 
-UNUSUAL = Decimal(3)  # This many times more or less than expected.
 FAR_OFF = _(
     "That is far from what we expected. Look at the figure again. "
     "If you send it, we check it before it is used."

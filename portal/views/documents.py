@@ -22,12 +22,17 @@ def index(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
     documents = documents_of(request.user.pk).prefetch_related("lines", "meters")
     document = get_object_or_404(documents, utility__slug=slug, number=number)
-    statement, owed = Statement.of(document), account_of(document.customer_id).by_deadline()
+    statement, account = Statement.of(document), account_of(document.customer_id)
+    is_open = any(
+        document.entry_id in (claim.entry_id, claim.origin_id) or claim.pay_by == document.pay_by
+        for claim in account.claims
+        if claim.open
+    )
     context = frame(request, str(document.agreement_id or "")) | {
         "document": document,
         "content": document.content,
         "statement": statement,
-        "is_settled": statement.amount > 0 and owed.get(document.pay_by, 0) <= 0,
+        "is_settled": statement.is_demand and not is_open,
         "credit_note": document.credit_notes.first(),
         "on_paper": False,
         "utility": document.utility,

@@ -1,6 +1,6 @@
 """The lists on a utility's page: its calendar, categories, options, fuels and normal year."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -21,11 +21,15 @@ class NamedForm(forms.ModelForm):
         if code := self.fields.get("code"):
             # Published versions refer to the code, and cannot follow a change.
             code.required, code.disabled = False, bool(self.instance.pk)
+        if owner := self.fields.get("belongs_to"):
+            owner.required = False
 
     def clean(self) -> dict[str, Any]:
         values = super().clean() or {}
         if values.get("code") == "" and values.get("name"):
             values["code"] = code_from(values["name"], set())
+        if values.get("belongs_to") == "":
+            values["belongs_to"] = self.instance.belongs_to
         return values
 
 
@@ -46,11 +50,12 @@ class CategoryInline(ScopedInline):
     model: Any = models.Category
     form = NamedForm
     formset = NamedFormSet
-    fields = ("name", "name_en", "code")
+    fields: ClassVar[Any] = ("name", "name_en", "code")
 
 
 class OptionInline(CategoryInline):
     model = models.Option
+    fields: ClassVar[Any] = ("name", "name_en", "code", "belongs_to")
 
 
 class FuelFormSet(forms.BaseInlineFormSet):

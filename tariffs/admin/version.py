@@ -8,13 +8,14 @@ from django.contrib.admin.widgets import AdminDateWidget
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from tariffs import models, publishing, store
 from tariffs.admin.checked import CheckedAdmin
 from tariffs.common.admin import ScopedInline, link, tool
 from tariffs.common.admin.tools import admin_url
-from tariffs.common.inputs import posted
+from tariffs.common.inputs import DateInput, posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Refusal
 from tariffs.engine.period import year_name
@@ -42,6 +43,16 @@ class CopyForm(forms.Form):
             ):
                 raise Refusal(late)
         return self.cleaned_data["valid_from"]
+
+
+class CorrectionForm(forms.Form):
+    valid_from = DateInput(label=_("The right prices hold from"))
+    reason = forms.CharField(
+        label=_("Reason"),
+        max_length=200,
+        help_text=_("The customer reads it on the credit note."),
+        widget=forms.TextInput({"size": 60}),
+    )
 
 
 class RuleInline(ScopedInline):
@@ -111,13 +122,30 @@ def sheet_of(version: TariffVersion) -> Sheet:
 
 @admin.register(TariffVersion)
 class VersionAdmin(CheckedAdmin):
-    list_display = ("name", "utility", "valid_from", "valid_to", "status")
+    list_display = ("name", "utility", "valid_from", "valid_to", "status", "corrects")
+    list_select_related = ("utility", "corrects")
     list_filter = ("status",)
     search_fields = ("name", "utility__name")
     fields = ("utility", "name", ("valid_from", "valid_to"), "vat_percent", "note", "status")
-    readonly_fields = ("status",)
+    readonly_fields = ("status", "corrects", "corrected_by")
     actions = None
     save_on_top = True
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        fields = [*super().get_fields(request, obj)]
+        if obj and obj.corrects_id:
+            fields += ["corrects", "reason"]
+        return fields + ["corrected_by"] * bool(obj and self._corrections(obj))
+
+    def _corrections(self, version: TariffVersion) -> list[TariffVersion]:
+        return list(version.corrections.filter(status=TariffVersion.Status.PUBLISHED))
+
+    @admin.display(description=_("corrected by"))
+    def corrected_by(self, version: TariffVersion) -> str:
+        rows = (
+            (link(row), spoken(row.valid_from), row.reason) for row in self._corrections(version)
+        )
+        return format_html_join("", "<div>{} ({}): {}</div>", rows)
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
         if not (obj and self.has_change_permission(request, obj)):
@@ -164,7 +192,26 @@ class VersionAdmin(CheckedAdmin):
         intro = _("Customers see nothing of a draft until you publish it.")
         return self.form_page(request, _("Copy to a draft"), form, act, row=source, intro=intro)
 
-    @tool(_("Publish"), permission=PUBLISH, when=lambda version: version.is_draft)
+    @tool(
+        _("Correct the prices"),
+        permission="tariffs.add_tariffversion",
+        when=lambda version: version in store.published(version.utility),
+    )
+    def correct(self, request: HttpRequest, wrong: TariffVersion) -> HttpResponseBase:
+        def act(values: dict[str, Any]) -> HttpResponseBase:
+            draft = publishing.draft_correction(wrong, **values)
+            return self.done(request, draft, str(_("Type the right prices, save, and publish.")))
+
+        form = CorrectionForm(posted(request), initial={"valid_from": wrong.valid_from})
+        intro = _(
+            "This makes a copy for you to correct. It may hold for days that are settled. "
+            "You see what it means for the customers before you publish it."
+        )
+        title, submit = _("Correct the prices"), _("Continue")
+        return self.form_page(request, title, form, act, row=wrong, intro=intro, submit=submit)
+
+    # Billing publishes a correction, since it can show the effect.
+    @tool(_("Publish"), permission=PUBLISH, when=lambda v: v.is_draft and not v.corrects_id)
     def publish(self, request: HttpRequest, draft: TariffVersion) -> HttpResponseBase:
         def act(_values: dict[str, Any]) -> HttpResponseBase:
             publishing.publish(draft, now=timezone.now())

@@ -10,9 +10,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
-from django.utils import translation
+from django.utils import timezone, translation
 
-from tariffs.engine.period import LIKELY_YEARS
+from tariffs.engine.period import LIKELY_YEARS, add_months
 from tariffs.engine.text import Refusal
 from tariffs.models import Utility
 
@@ -61,6 +61,16 @@ class UtilityCommand(PlainCommand):
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
         raise NotImplementedError
+
+    def day_to_work_on(self, options: dict[str, Any]) -> date:
+        """--date, or today. Only a dry run may look far ahead: a document cannot be taken back."""
+        today = timezone.localdate()
+        day: date = options["date"] or today
+        if day > today and not options.get("dry_run"):
+            if day > add_months(today, 12):
+                raise CommandError(f"{day} is over a year ahead. Check the year.")
+            self.stderr.write(f"Warning: {day} is in the future, and documents get that date.")
+        return day
 
 
 def _database_trouble(error: DatabaseError) -> str:

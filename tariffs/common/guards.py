@@ -1,6 +1,6 @@
-"""Triggers that make the database itself refuse to change what is frozen.
+"""Triggers that make the database itself refuse to change what is frozen, or note a change.
 
-A model lists its guards in `guards`. They are installed after every `migrate` rather than by
+A model lists them in `guards`. They are installed after every `migrate` rather than by
 migrations, because SQLite alters a table by rebuilding it, which drops its triggers.
 """
 
@@ -26,6 +26,19 @@ class Guard:
     at_commit: bool = False  # Only PostgreSQL can wait for the commit; SQLite skips these.
 
 
+@dataclass(frozen=True)
+class Watch:
+    """Run `sql` when rows of `table` come, go, or change in one of `columns`.
+
+    In it, {changed} is a table of those columns, with a changed row's old and new values as two
+    rows. {one_writer} holds where transactions cannot overlap.
+    """
+
+    table: str
+    columns: str
+    sql: str
+
+
 def append_only(what: str) -> list[Guard]:
     message = f"{what} cannot be changed or deleted"
     return [Guard("UPDATE", message), Guard("DELETE", message)]
@@ -37,7 +50,9 @@ def _triggers(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str]]:
         table = model._meta.db_table
         for index, guard in enumerate(getattr(model, "guards", ())):
             name = f"{PREFIX}{table}_{index}"
-            if connection.vendor == "postgresql":
+            if isinstance(guard, Watch):
+                yield from _watching(name, guard, connection.vendor)
+            elif connection.vendor == "postgresql":
                 yield from _on_postgresql(name, table, guard)
             elif not guard.at_commit:
                 yield (
@@ -47,17 +62,23 @@ def _triggers(connection: BaseDatabaseWrapper) -> Iterator[tuple[str, str]]:
                 )
 
 
+def _with_function(name: str, body: str, trigger: str) -> str:
+    return (
+        f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql "
+        # A plan made while a table is empty would be kept, and scan it as it grows.
+        f"SET enable_seqscan = off SET jit = off AS $$ BEGIN {body} END $$; "
+        f"CREATE {trigger} EXECUTE FUNCTION {name}()"
+    )
+
+
 def _on_postgresql(name: str, table: str, guard: Guard) -> Iterator[tuple[str, str]]:
     def trigger(name: str, when: str, head: str) -> tuple[str, str]:
-        return name, (
-            f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql "
-            # A plan made while a table is empty would be kept, and scan it as it grows.
-            "SET enable_seqscan = off SET jit = off AS $$ BEGIN "
+        body = (
             f"IF {when} THEN RAISE integrity_constraint_violation "
             f"USING MESSAGE = '{guard.message}'; END IF; "
-            f"RETURN {'OLD' if guard.event == 'DELETE' else 'NEW'}; END $$; "
-            f"CREATE {head} EXECUTE FUNCTION {name}()"
+            f"RETURN {'OLD' if guard.event == 'DELETE' else 'NEW'};"
         )
+        return name, _with_function(name, body, head)
 
     head = f"TRIGGER {name} BEFORE {guard.event} ON {table}"
     if guard.at_commit:
@@ -67,6 +88,34 @@ def _on_postgresql(name: str, table: str, guard: Guard) -> Iterator[tuple[str, s
         # TRUNCATE passes row triggers by.
         head = f"TRIGGER {name}_all BEFORE TRUNCATE ON {table}"
         yield trigger(f"{name}_all", f"EXISTS (SELECT 1 FROM {table})", head)
+
+
+def _watching(name: str, watch: Watch, vendor: str) -> Iterator[tuple[str, str]]:
+    columns, is_sqlite = watch.columns.split(), vendor == "sqlite"
+
+    def rows(side: str) -> str:
+        if is_sqlite:
+            return "SELECT " + ", ".join(f"{side}.{column} AS {column}" for column in columns)
+        return f"SELECT {', '.join(columns)} FROM {side}_rows"
+
+    new, old = rows("NEW"), rows("OLD")
+    differing = (
+        f"SELECT * FROM ({new} EXCEPT {old}) came UNION SELECT * FROM ({old} EXCEPT {new}) went"
+    )
+    for event, changed, sides in (
+        ("INSERT", new, ["NEW"]),
+        ("UPDATE", differing, ["OLD", "NEW"]),
+        ("DELETE", old, ["OLD"]),
+    ):
+        own, head = f"{name}_{event.lower()}", f"AFTER {event} ON {watch.table}"
+        sql = watch.sql.format(changed=f"({changed})", one_writer=f"{int(is_sqlite)} = 1")
+        if is_sqlite:
+            yield own, f"CREATE TRIGGER {own} {head} BEGIN {sql}; END"
+            continue
+        # Once for a statement, not for each row, so that a large import hardly notices.
+        tables = " ".join(f"{side} TABLE AS {side}_rows" for side in sides)
+        trigger = f"TRIGGER {own} {head} REFERENCING {tables} FOR EACH STATEMENT"
+        yield own, _with_function(own, f"{sql}; RETURN NULL;", trigger)
 
 
 def installed(connection: BaseDatabaseWrapper) -> set[str]:

@@ -61,9 +61,17 @@ def read_source(name_or_path: str) -> Source:
 
 @transaction.atomic
 def load_utility(
-    source: Source, *, now: datetime, billing_from: date | None = None, demo: bool = False
+    source: Source,
+    *,
+    now: datetime,
+    billing_from: date | None = None,
+    demo: bool = False,
+    correcting: str = "",
 ) -> Utility:
-    """Create or update a utility. Loading the same file again changes nothing."""
+    """Create or update a utility. Loading the same file again changes nothing.
+
+    With a reason in `correcting`, a version that contradicts a published one corrects it.
+    """
     file = schema.parse(source)
     utility = Utility.objects.filter(slug=file.slug).first() or Utility()
     settings = {
@@ -85,7 +93,9 @@ def load_utility(
         for index, version in enumerate(getattr(file, group)):
             found += (
                 Problem((group, index, *problem.path), problem.message)
-                for problem in _version(utility, version, now if group == "versions" else None)
+                for problem in _version(
+                    utility, version, now if group == "versions" else None, correcting
+                )
             )
     if found:
         raise source.refusal(found)
@@ -136,24 +146,34 @@ def _list(utility: Utility, file: Any, name: str) -> Iterator[Problem]:
         yield from _save(row, (name, index))
 
 
-def _version(utility: Utility, version: Version, now: datetime | None) -> Iterator[Problem]:
+def _version(
+    utility: Utility, version: Version, now: datetime | None, reason: str
+) -> Iterator[Problem]:
     """Store a version, and publish it unless `now` is None."""
     tariff = store.tariff_of(utility, ())
     if found := list(problems(version, tariff.categories, tariff.options)):
         yield from found
         return
     namesakes = utility.versions.filter(name=version.name, valid_from=version.valid_from)
+    frozen = store.with_rules(namesakes.filter(status=TariffVersion.Status.PUBLISHED))
+    draft = TariffVersion(utility=utility)
     if now is None:
         namesakes.filter(status=TariffVersion.Status.DRAFT).delete()
-    elif frozen := store.with_rules(namesakes.filter(status=TariffVersion.Status.PUBLISHED)):
+    elif reason:
+        wrong = store.published(utility).filter(valid_from__lte=version.valid_from).last()
+        if wrong and store.to_version(wrong) == version:
+            return
+        is_taken = wrong and wrong.valid_from == version.valid_from
+        if is_taken or publishing.start_too_early(utility, version.valid_from):
+            draft.corrects, draft.reason = wrong or store.published(utility).first(), reason
+    elif frozen:
         if all(store.to_version(row) != version for row in frozen):
             changed = say(
                 "A version with this name and first day is published with other content. "
-                "To replace it, give this one a new name."
+                "To replace it, give this one a new name, or load the file with --correct."
             )
             yield Problem(("name",), changed)
         return
-    draft = TariffVersion(utility=utility)
     for path, row in store.to_rows(version, draft):
         if found := list(_save(row, path)):
             yield from found

@@ -59,8 +59,15 @@ class Category(Named):
 class Option(Named):
     """An extra, a zone or a discount that an agreement can have."""
 
+    class Owner(models.TextChoices):
+        CUSTOMER = "customer", _("The customer: it ends at a move")
+        PROPERTY = "property", _("The property: it passes to the newcomer")
+
     utility_path = "utility"
     utility = models.ForeignKey(Utility, models.CASCADE, related_name="options")
+    belongs_to = models.CharField(
+        _("belongs to"), max_length=8, choices=Owner, default=Owner.CUSTOMER
+    )
 
     class Meta:
         ordering = ("pk",)

@@ -11,12 +11,22 @@ from tariffs.common.validators import PERCENT
 from tariffs.models.utility import Utility
 
 FROZEN = "A published tariff version cannot be changed or deleted"
-_CONTENT = ("id", "utility_id", "name", "valid_from", "vat_percent", "note", "published_at")
+_CONTENT = (
+    "id",
+    "utility_id",
+    "name",
+    "valid_from",
+    "vat_percent",
+    "note",
+    "published_at",
+    "reason",
+)
 _WITHDRAWAL = " AND ".join(
     [
         "OLD.status = 'published' AND NEW.status = 'withdrawn'",
         "NOT EXISTS (SELECT 1 FROM tariffs_versionuse WHERE version_id = OLD.id)",
         "COALESCE(NEW.valid_to, '0001-01-01') = COALESCE(OLD.valid_to, '0001-01-01')",
+        "COALESCE(NEW.corrects_id, 0) = COALESCE(OLD.corrects_id, 0)",
         *(f"NEW.{column} = OLD.{column}" for column in _CONTENT),
     ]
 )
@@ -62,6 +72,20 @@ class TariffVersion(models.Model):
         _("status"), max_length=10, choices=Status, default=Status.DRAFT, editable=False
     )
     published_at = models.DateTimeField(_("published"), null=True, editable=False)
+    corrects = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        editable=False,
+        related_name="corrections",
+        verbose_name=_("corrects"),
+    )
+    reason = models.CharField(
+        _("reason"),
+        max_length=200,
+        blank=True,
+        help_text=_("The customer reads it on the credit note."),
+    )
 
     class Meta:
         ordering = ("utility", "-valid_from", "-pk")

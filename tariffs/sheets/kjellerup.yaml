@@ -16,8 +16,8 @@ categories:
   - {code: flats, name: Etagebyggeri, name_en: Flats}
   - {code: hall, name: Stort enkeltrum, name_en: Large hall}
 options:
-  - {code: varmemester, name: Varmemesterordning, name_en: Rented heat unit with service}
-  - {code: return_line, name: Tilslutning til returledningen, name_en: Connection to the return line}
+  - {code: varmemester, name: Varmemesterordning, name_en: Rented heat unit with service, belongs_to: property}
+  - {code: return_line, name: Tilslutning til returledningen, name_en: Connection to the return line, belongs_to: property}
   - {code: conversion, name: Konvertering af eksisterende tilslutning, name_en: Conversion of an existing connection}
 versions:
   - name: Tarifblad 1. september 2023

@@ -18,12 +18,12 @@ categories:
   - {code: residential, name: Bolig, name_en: Home}
   - {code: business, name: Erhverv, name_en: Business}
 options:
-  - {code: model_a, name: "Model A, varmemesterordning", name_en: "Model A, full service"}
-  - {code: model_b, name: "Model B, tilslutningsanlæg", name_en: "Model B, heat unit"}
-  - {code: green_2023, name: "Grøn omstilling, område fra 2023", name_en: "Green conversion, 2023 area"}
-  - {code: green_model_1, name: "Grøn omstilling, model 1", name_en: "Green conversion, model 1"}
-  - {code: green_model_2, name: "Grøn omstilling, model 2", name_en: "Green conversion, model 2"}
-  - {code: dyssegaardsparken, name: Dyssegårdsparken}
+  - {code: model_a, name: "Model A, varmemesterordning", name_en: "Model A, full service", belongs_to: property}
+  - {code: model_b, name: "Model B, tilslutningsanlæg", name_en: "Model B, heat unit", belongs_to: property}
+  - {code: green_2023, name: "Grøn omstilling, område fra 2023", name_en: "Green conversion, 2023 area", belongs_to: property}
+  - {code: green_model_1, name: "Grøn omstilling, model 1", name_en: "Green conversion, model 1", belongs_to: property}
+  - {code: green_model_2, name: "Grøn omstilling, model 2", name_en: "Green conversion, model 2", belongs_to: property}
+  - {code: dyssegaardsparken, name: Dyssegårdsparken, belongs_to: property}
   - {code: model_3, name: "Tilslutning, model 3 ved projektstart", name_en: "Connection, model 3 at the project's start"}
   - {code: new_area, name: "Område fra 1. juli 2024, efter projektstart", name_en: "Area from 1 July 2024, after the project's start"}
   - {code: gas_boiler, name: Vedligeholdelsesaftale på gasfyr, name_en: Gas boiler maintenance}

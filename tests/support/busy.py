@@ -64,6 +64,9 @@ def keep_busy(town, customer):
     cause = {"da": "Mangler", "en": "Missing"}
     site.holds.create(agreement=agreement, step="aconto", cause=cause, mend="meter", since=today)
     Proposal.objects.create(site=site, summary=cause, total=0)
+    utility.pending_corrections.create(
+        customer=customer, since=today, total=0, differences=[[customer.pk, "0", "0"]]
+    )
     draft = publishing.copy_to_draft(
         utility.versions.first(), name="Kladde", valid_from=date(2031, 1, 1)
     )

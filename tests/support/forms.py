@@ -41,6 +41,12 @@ def submit(client, url, changes=(), *, page=None):
     return client.post(url, fields_of(page or client.get(url)) | dict(changes), follow=True)
 
 
+def insist(client, url, page, changes=()):
+    """Send the form again, with yes to what it asked about."""
+    [mark] = re.findall(r'name="sure" value="(\w+)"', page.text)
+    return submit(client, url, {**dict(changes), "sure": mark}, page=page)
+
+
 def errors(response):
     """The page's errors by the id of their field; "" holds those of no field."""
     found = re.findall(

@@ -6,10 +6,18 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from io import BytesIO, StringIO
+from uuid import uuid4
 
+from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
+from django.db.models import Q
+from django.utils import timezone
 from pypdf import PdfReader
 
+from billing.invoicing.models import Proposal
+from billing.ledger.booking import book_payment
+from billing.ledger.claims import CHARGES
+from tariffs import publishing, store
 from tariffs.engine import Period
 from tariffs.models import Utility
 
@@ -137,6 +145,51 @@ class Town:
         for month in months.months():
             result = self.bill(month.start.replace(day=20), check=check)
         return result
+
+    def approve_slips(self, day):
+        """Staff's word on the bills that are far above what was expected."""
+        user = User.objects.get_or_create(username="approver")[0]
+        if Proposal.objects.filter(site__utility=self.utility, is_slip=True).update(
+            approved_by=user
+        ):
+            self.bill(day, check=False)
+
+    def correct_all(self, day, *args, check=True):
+        return self.run("correct_settlements", "--all", "--date", day, *args, check=check)
+
+    def chase(self, day):
+        return self.run("chase_arrears", "--date", day)
+
+    def customer(self, number=1):
+        return self.utility.customers.get(customer_no=number)
+
+    def pay(self, day, amount=None, *, customer=1, **more):
+        """By default the whole balance, which may be a refund."""
+        amount = Decimal(amount or self.balance(customer))
+        day = date.fromisoformat(day)
+        return book_payment(self.customer(customer), amount, day=day, reference=uuid4().hex, **more)
+
+    def charges(self, customer=1):
+        """What late payment has cost the customer."""
+        own = self.customer(customer).documents
+        return sum(d.total for d in own.filter(Q(kind__in=CHARGES) | Q(credits__kind__in=CHARGES)))
+
+    def rates(self, customer=1):
+        """The totals of the rates that stand, by their due dates."""
+        rates = self.customer(customer).documents.filter(kind="aconto", credit_notes=None)
+        return [str(rate.total) for rate in rates.order_by("due_date")]
+
+    def publish(self, valid_from, price, *, reason=None):
+        """A version with another price of heat. With a reason, it corrects the one in force."""
+        day = date.fromisoformat(str(valid_from))
+        source = store.published(self.utility).filter(valid_from__lte=day).last()
+        if reason:
+            draft = publishing.draft_correction(source, valid_from=day, reason=reason)
+        else:
+            draft = publishing.copy_to_draft(source, name=f"Til {price}", valid_from=day)
+        draft.charges.filter(code="energy").update(price=Decimal(price))
+        publishing.publish(draft, now=timezone.now())
+        return draft
 
     def documents(self, kind=None, customer=None):
         rows = self.run("export_documents").rows

@@ -1,7 +1,7 @@
 """The agreements of a customer file. A new customer at a known property is a move."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from django.db.models import Max
@@ -10,25 +10,30 @@ from billing.imports.importers.customer_columns import OPTION, ByCodeOrName
 from billing.imports.importers.upserts import agreed_values
 from billing.imports.job import Job, check_fields
 from billing.imports.tables.table import Row
-from billing.supply.models import Agreement, AgreementOption, Customer, Property
+from billing.supply.mending import Move, change_moving_day, move_on
+from billing.supply.models import HAS_DAYS, Agreement, AgreementOption, Customer, Property
 from billing.supply.moves import register_move
 from tariffs.engine import Refusal, say
 
 Stated = tuple[Agreement, list[Row]]  # An agreement, and the rows that state it.
+Key = tuple[int, int, date]  # The ids of property and customer, and the day of moving in.
 
 
 def import_agreements(
     job: Job, rows: Sequence[Row], customers: Mapping[int, Customer], sites: Mapping[int, Property]
 ) -> None:
     """`rows` are in order of moving in. An agreement has a row for each of its meters."""
-    groups: dict[tuple[int, int, date], list[Row]] = defaultdict(list)
+    groups: dict[Key, list[Row]] = defaultdict(list)
     for row in rows:
         groups[sites[row.number].pk, customers[row.number].pk, row["moved_in"]].append(row)
-    stored = list(Agreement.objects.filter(property__utility=job.utility))
+    stored = list(Agreement.objects.filter(HAS_DAYS, property__utility=job.utility))
     known = {(a.property_id, a.customer_id, a.actual_moved_in or a.moved_in): a for a in stored}
+    known |= _with_other_day(known, groups)
     occupied = {agreement.property_id for agreement in stored}
     # A file may be loaded long after the fact, so the utility's own billing tells how late it is.
-    billed_on = job.utility.runs.aggregate(day=Max("day", default=date.min))["day"]
+    runs = job.utility.runs.filter(is_correcting=False, day__lte=job.today)
+    billed_on = runs.aggregate(day=Max("day", default=date.min))["day"]
+    _correct_days(job, {known[key]: own for key, own in groups.items() if key in known}, billed_on)
     agreements: list[Stated] = []
     first: list[Stated] = []
     moves: list[Stated] = []
@@ -58,6 +63,62 @@ def import_agreements(
     _options(job, agreements + first)
 
 
+def _with_other_day(
+    known: Mapping[Key, Agreement], stated: Collection[Key]
+) -> dict[Key, Agreement]:
+    """A stay that the file gives with another first day. Moving back in later is a new stay."""
+    unnamed = defaultdict(list)
+    for key, agreement in known.items():
+        if key not in stated and not agreement.stands_in:
+            unnamed[key[:2]].append(agreement)
+    found = {}
+    for key in (key for key in stated if key not in known):
+        for agreement in unnamed[key[:2]]:
+            if key[2] < (agreement.moved_out or date.max):
+                found[key] = agreement
+                unnamed[key[:2]].remove(agreement)
+                break
+    return found
+
+
+def _correct_days(job: Job, stated: Mapping[Agreement, list[Row]], billed_on: date) -> None:
+    """The other party to a move follows its new day, unless the file gives them another."""
+    days: dict[tuple[int, str], tuple[date, Row]] = {}
+    changes = []
+    for agreement, rows in stated.items():
+        for side in ("moved_in", "moved_out"):
+            row, stored = next((r for r in rows if r[side]), None), getattr(agreement, side)
+            if row and stored:
+                days[agreement.pk, side] = row[side], row
+                if row[side] not in (stored, side == "moved_in" and agreement.actual_moved_in):
+                    changes.append((agreement, side, (row[side] < stored) != (side == "moved_in")))
+    # Those who give up days go first, to make room for those who gain some.
+    for agreement, side, _shrinks in sorted(changes, key=lambda change: not change[2]):
+        right, row = days[agreement.pk, side]
+        with job.checking(row, side):
+            agreement.refresh_from_db()
+            site, registered = agreement.property, getattr(agreement, side)
+            move = move_on(site, registered)
+            leaver, newcomer = (
+                party if party and days.get((party.pk, own), [right])[0] == right else None
+                for party, own in ((move.leaver, "moved_out"), (move.newcomer, "moved_in"))
+            )
+            reported_on = row["reported_on"] or max(billed_on, right)
+            day = change_moving_day(
+                site, Move(registered, leaver, newcomer), right, reported_on=reported_on
+            )
+            if day != registered:
+                job.count(say("Moving days corrected"))
+                job.notes.append(
+                    say(
+                        "The move at {site} is changed from {before} to {after}.",
+                        site=site,
+                        before=registered,
+                        after=day,
+                    )
+                )
+
+
 def _check(agreement: Agreement) -> None:
     check_fields(agreement)
     if agreement.moved_out and agreement.moved_out <= agreement.moved_in:
@@ -77,7 +138,7 @@ def _update(job: Job, agreement: Agreement, row: Row, values: dict, reported_on:
 
 def _move(job: Job, wanted: Agreement, reported_on: date) -> Agreement:
     site = wanted.property
-    earliest = site.agreements.order_by("moved_in")[0]
+    earliest = site.agreements.filter(HAS_DAYS).order_by("moved_in")[0]
     if wanted.moved_in < earliest.moved_in:
         raise Refusal(
             say(

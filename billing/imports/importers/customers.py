@@ -16,10 +16,15 @@ from tariffs.engine import Refusal, say
 
 def run(job: Job) -> None:
     rows = sorted(job.rows(), key=lambda row: row["moved_in"])
+    staying = Agreement.objects.filter(property__utility=job.utility, moved_out=None)
+    addresses = {
+        pk: at for pk, *at in staying.values_list("pk", *(f"customer__{n}" for n in ADDRESS))
+    }
     customers = _customers(job, rows)
     sites = import_properties(job, rows, customers)
     complete = [row for row in rows if row.number in customers.of_row and row.number in sites]
     import_agreements(job, complete, customers.of_row, sites)
+    _remember_addresses(job, addresses)
     _meters(job, complete, sites)
     if not job.summary:
         job.count(UNCHANGED, len(rows))
@@ -42,6 +47,13 @@ def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
         customers.put(customer, own, values)
     customers.save(say("New customers"), say("Customers changed"))
     return customers
+
+
+def _remember_addresses(job: Job, before: Mapping[int, list[str]]) -> None:
+    """The file gave its leavers their new addresses before their moves were registered."""
+    ended = Agreement.objects.filter(property__utility=job.utility, moved_out__isnull=False)
+    for pk in before.keys() & set(ended.values_list("pk", flat=True)):
+        ended.filter(pk=pk).update(address_before=dict(zip(ADDRESS, before[pk], strict=True)))
 
 
 def _address_of(customer: Customer) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """What each customer owed when the old system stopped."""
 
+from collections import Counter
+
 from billing.imports.importers.columns import CUSTOMER_NO, DATE
 from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
 from billing.imports.numbered import customers_by_number
@@ -14,7 +16,8 @@ from tariffs.engine.text import Kr
 def _opening_balances(job: Job) -> None:
     customers = customers_by_number(job.utility)
     opened = receivables().filter(entry__utility=job.utility, entry__kind=Entry.Kind.OPENING)
-    stored = dict(opened.values_list("entry__customer_id", "amount"))
+    stored = dict(opened.filter(entry__reversals=None).values_list("entry__customer_id", "amount"))
+    tries = Counter(opened.values_list("entry__customer_id", flat=True))
     entries = []
     for row in job.rows():
         with job.checking(row):
@@ -23,7 +26,10 @@ def _opening_balances(job: Job) -> None:
                 if stored[customer.pk] != amount:
                     known = Kr(stored[customer.pk])
                     raise Refusal(
-                        say("{amount} kr is stored already, and cannot be changed.", amount=known)
+                        say(
+                            "{amount} kr is stored already. If that is wrong, reverse its entry.",
+                            amount=known,
+                        )
                     )
                 job.count(UNCHANGED)
                 continue
@@ -32,7 +38,7 @@ def _opening_balances(job: Job) -> None:
                 utility=job.utility,
                 customer=customer,
                 kind=Entry.Kind.OPENING,
-                reference=f"balance {customer.pk}",
+                reference=f"balance {customer.pk} {tries[customer.pk] or ''}".strip(),
                 day=row["date"],
                 due_date=row["date"],
                 pay_by=row["date"],

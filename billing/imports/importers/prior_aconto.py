@@ -13,8 +13,7 @@ from billing.imports.tables.table import Row
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import PriorAconto
 from billing.invoicing.models.documents import SETTLEMENTS
-from billing.ledger.booking import book
-from billing.ledger.models import Account, Entry
+from billing.invoicing.prior_aconto import book_prior_aconto
 from billing.supply.models import Agreement
 from tariffs.engine import Refusal, say
 from tariffs.engine.money import rounded, without_vat
@@ -51,7 +50,10 @@ def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> N
     if known := agreement.prior_aconto.filter(due_date=due).first():
         if known.total != total:
             raise Refusal(
-                say("{amount} kr is stored already, and cannot be changed.", amount=Kr(known.total))
+                say(
+                    "{amount} kr is stored already. If that is wrong, correct it in the admin.",
+                    amount=Kr(known.total),
+                )
             )
         job.count(UNCHANGED)
         return
@@ -74,7 +76,7 @@ def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> N
         )
     vat = total - rounded(without_vat(total, context.tariff.version_on(due).vat_percent))
     vat = vat if row["vat"] is None else whole_ore(row["vat"])
-    PriorAconto.objects.create(
+    rate = PriorAconto.objects.create(
         agreement=agreement,
         year_start=year.start,
         due_date=due,
@@ -82,16 +84,7 @@ def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> N
         total=total,
         vat=vat,
     )
-    # The old system booked the claim, which arrives with the opening balance. What it booked as
-    # billed in advance moves here, for the settlement to draw on.
-    entry = Entry(
-        utility=job.utility,
-        customer_id=agreement.customer_id,
-        kind=Entry.Kind.OPENING,
-        reference=f"aconto {agreement.pk} {due}",
-        day=due,
-    )
-    book([(entry, {Account.OPENING: total - vat, Account.ACONTO: vat - total})])
+    book_prior_aconto(rate, total - vat, day=due, reference=f"aconto {agreement.pk} {due}")
     job.count(STORED)
 
 

@@ -12,11 +12,10 @@ from billing.imports.tables.table import Row
 from billing.invoicing.inputs.context import Context
 from billing.metering.models import PastUse
 from billing.supply.models import Customer, Property, PropertyChange, PropertyFact
+from billing.supply.models.customers import ADDRESS
 from billing.supply.situations import AREAS, Premises, property_facts
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_fact
-
-ADDRESS = ("address", "postcode", "city")
 
 
 def import_properties(

@@ -22,7 +22,7 @@ from billing.imports.tables.table import Row
 from billing.metering.intake import Incoming, take_in
 from billing.metering.models import Meter
 from billing.metering.registers import Sample, convert
-from billing.supply.models import Agreement
+from billing.supply.models import HAS_DAYS, Agreement
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import HOTTEST_C
@@ -159,7 +159,9 @@ def _store(job: Job, records: list) -> set[int]:
 
 
 def _holder(meter: Meter, day: date) -> object:
-    agreements = Agreement.objects.filter(property_id=meter.property_id, moved_in__lte=day)
+    agreements = Agreement.objects.filter(
+        HAS_DAYS, property_id=meter.property_id, moved_in__lte=day
+    )
     agreement = agreements.select_related("customer").order_by("moved_in").last()
     return agreement.customer if agreement else meter.property
 

@@ -4,8 +4,11 @@ from billing.invoicing.admin import (
     documents,
     holds,
     invoices,
+    moves,
     offers,
     outbox,
+    pending,
+    price_corrections,
     runs,
     what_if,
 )
@@ -16,8 +19,11 @@ __all__ = [
     "documents",
     "holds",
     "invoices",
+    "moves",
     "offers",
     "outbox",
+    "pending",
+    "price_corrections",
     "runs",
     "what_if",
 ]

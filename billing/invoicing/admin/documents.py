@@ -1,7 +1,10 @@
 import json
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from io import BytesIO
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponseBase, StreamingHttpResponse
@@ -11,23 +14,28 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.admin.corrections import ReasonForm
 from billing.invoicing.admin.outbox import SEND
-from billing.invoicing.corrections import credit_document
+from billing.invoicing.corrections import credit_document, plan_credit
 from billing.invoicing.delivery.exports import document_as_json
 from billing.invoicing.delivery.pdfs import pdf_response
 from billing.invoicing.delivery.peppol import e_invoice
 from billing.invoicing.delivery.statement import Statement
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
-from billing.invoicing.verification import verify_books
+from billing.invoicing.rechecks import keep_charges
+from billing.invoicing.verification import contradictions, verify_books
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool, utilities_of
 from tariffs.common.admin.tools import admin_url
-from tariffs.common.figures import money
+from tariffs.common.figures import kr, money
 from tariffs.common.inputs import posted
-from tariffs.common.voices import pick
+from tariffs.common.voices import pick, spoken
+from tariffs.engine import Refusal
+from tariffs.engine.money import total_of
 
 VIEW = "invoicing.view_document"
+# A later app adds what staff should know before they credit a document.
+CREDIT_WARNINGS: list[Callable[[Document], Iterable[object]]] = []
 
 
 @admin.register(Document)
@@ -78,16 +86,35 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
         when=lambda d: not (d.credits_id or d.credit_notes.exists()),
     )
     def cancel(self, request: HttpRequest, document: Document) -> HttpResponseBase:
+        context, form = (
+            Context.load(document.utility, timezone.localdate()),
+            ReasonForm(posted(request)),
+        )
+        with suppress(Refusal):  # The form shows it when it is sent.
+            if charges := [
+                draft.document.total for draft in plan_credit(context, document, "")[1:]
+            ]:
+                form.fields["with_charges"] = forms.BooleanField(
+                    label=_("Also credit the fees and interest that it led to: %s")
+                    % kr(-total_of(charges)),
+                    help_text=_("They should go if the bill was our mistake."),
+                    required=False,
+                    initial=True,
+                )
+
         def act(values: dict[str, Any]) -> HttpResponseBase:
-            context = Context.load(document.utility, timezone.localdate())
-            note = credit_document(context, document, values["reason"])
+            wanted = values.get("with_charges")
+            note = credit_document(context, document, values["reason"], with_charges=bool(wanted))
+            if wanted is False:
+                keep_charges(context, document.customer)
             return self.done(request, note, str(_("The credit note is issued.")))
 
         intro = _("A credit note cancels the whole document.")
         if document.is_settlement:
             intro = _("A credit note cancels it, and the next run settles the period again.")
+        warnings = [spoken(text) for warn in CREDIT_WARNINGS for text in warn(document)]
         return self.form_page(
-            request, _("Credit"), ReasonForm(posted(request)), act, row=document, intro=intro
+            request, _("Credit"), form, act, row=document, intro=intro, warnings=warnings
         )
 
     @tool(_("Download e-invoice"), permission=VIEW, when=lambda document: document.customer.ean_no)
@@ -100,7 +127,14 @@ class DocumentAdmin(ReadOnly, ScopedAdmin):
     def verify(self, request: HttpRequest) -> HttpResponseBase:
         findings = list(verify_books(utilities_of(request)))
         intro = _("These faults were found:") if findings else _("The books are in order.")
-        return self.page(request, _("Check the books"), intro=intro, warnings=findings)
+        return self.page(
+            request,
+            _("Check the books"),
+            intro=intro,
+            warnings=findings,
+            notes=list(contradictions(timezone.localdate(), utilities_of(request))),
+            template="admin/invoicing/verify.html",
+        )
 
     @admin.action(description=_("Export as JSON lines"), permissions=["view"])
     def export(self, request: HttpRequest, documents: QuerySet[Document]) -> HttpResponseBase:

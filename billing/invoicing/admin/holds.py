@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -9,8 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.models import Hold
 from billing.metering import review, selectors
+from billing.metering.registers import Sample
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.tools import admin_url
+from tariffs.common.asking import Asking
 from tariffs.common.inputs import NumberInput, posted
 from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.common.voices import pick, spoken
@@ -30,9 +33,15 @@ def mend_links(hold: Hold) -> str:
     return mend
 
 
-class EstimateForm(forms.Form):
+class EstimateForm(Asking, forms.Form):
+    hold: Any
     energy = NumberInput(label=_("Reading"), validators=NOT_NEGATIVE)
     volume_m3 = NumberInput(label=_("Its volume, m³"), required=False, validators=NOT_NEGATIVE)
+
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        meter, sample = self.hold.meter, Sample(self.hold.missing_day, values["energy"])
+        if not review.objection(meter, sample):
+            yield review.second_thoughts(meter, sample)
 
 
 @admin.register(Hold)
@@ -85,4 +94,5 @@ class HoldAdmin(ReadOnly, ScopedAdmin):
             "unit": meter.unit,
         }
         form = EstimateForm(posted(request), initial=initial)
+        form.hold = hold
         return self.form_page(request, _("Accept an estimate"), form, act, row=hold, intro=intro)

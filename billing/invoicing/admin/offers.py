@@ -1,5 +1,6 @@
 """Making a connection quote, and accepting it."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from io import BytesIO
 from typing import Any
@@ -14,10 +15,11 @@ from billing.invoicing import offers
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Offer
 from billing.supply.admin import PropertyAdmin
-from billing.supply.models import Property
+from billing.supply.models import HAS_DAYS, Property
 from billing.supply.situations import Premises
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
 from tariffs.common.admin.choices import autocomplete
+from tariffs.common.asking import Asking, odd_day
 from tariffs.common.figures import kr
 from tariffs.common.inputs import DateInput, posted
 from tariffs.fact_forms import FactsForm, needs_amount, rules_of
@@ -27,7 +29,7 @@ class OfferForm(FactsForm):
     def __init__(self, data: Any, context: Context, site: Property) -> None:
         version = context.tariff.version_on(context.day)
         rules, extras = rules_of(version, ["connection"]), offers.yearly_extras(version)
-        holder = site.agreements.exclude(moved_out__lte=context.day).first()
+        holder = site.agreements.filter(HAS_DAYS).exclude(moved_out__lte=context.day).first()
         initial = {
             **Premises.of(site).numbers_on(context.day),
             "works_started_on": site.works_started_on,
@@ -66,12 +68,15 @@ def quote_connection(self: ScopedAdmin, request: HttpRequest, site: Property) ->
     return self.page(request, title, row=site, form=form, intro=intro, submit=_("Make the quote"))
 
 
-class AcceptForm(forms.Form):
+class AcceptForm(Asking, forms.Form):
     connected_on = DateInput(
         label=_("Day of connection"),
         initial=timezone.localdate,
         help_text=_("A yearly contribution runs from this day."),
     )
+
+    def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        return odd_day(values["connected_on"], ahead=730, back=730)
 
 
 @admin.register(Offer)

@@ -15,6 +15,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import dispatch, runs
+from billing.invoicing.admin.ahead import ahead_form, ahead_page, summary_of
 from billing.invoicing.admin.holds import mend_links
 from billing.invoicing.calculation.planning import plan_billing
 from billing.invoicing.delivery.pdfs import sample_pdf
@@ -26,7 +27,7 @@ from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.scoping import utility_field
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.inputs import posted
-from tariffs.common.voices import pick
+from tariffs.common.voices import pick, spoken
 from tariffs.engine import Refusal, say
 from tariffs.estimates import percent_change
 from tariffs.models import Utility
@@ -46,7 +47,7 @@ def _approve(
 ) -> tuple[Run, int]:
     """Mark the proposals, and start the run that issues them if they still stand."""
     count = proposals.filter(site__utility=utility).update(approved_by=request.user.pk)
-    latest = utility.runs.latest("pk")
+    latest = runs.latest_billing(utility)  # The one that worked them out.
     return _start(utility, max(timezone.localdate(), latest.day), latest.approval), count
 
 
@@ -59,13 +60,23 @@ class StartForm(forms.Form):
 
     def clean_day(self) -> Any:
         if self.cleaned_data["day"] > timezone.localdate():
-            raise forms.ValidationError(_("A bill cannot be dated in the future."))
+            raise forms.ValidationError(
+                _("A bill cannot be dated in the future. Use Look ahead to see what is coming.")
+            )
         return self.cleaned_data["day"]
 
 
 @admin.register(Run)
 class RunAdmin(ReadOnly, ScopedAdmin):
-    list_display = ("day", "utility", "started_at", "is_scheduled", "progress", "issued")
+    list_display = (
+        "day",
+        "utility",
+        "started_at",
+        "is_scheduled",
+        "is_correcting",
+        "progress",
+        "issued",
+    )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         return (
@@ -117,6 +128,22 @@ class RunAdmin(ReadOnly, ScopedAdmin):
         )
         return self.form_page(request, _("Start a billing run"), form, act, intro=intro)
 
+    @tool(_("Look ahead"), permission="invoicing.view_run", on_list=True)
+    def ahead(self, request: HttpRequest) -> HttpResponseBase:
+        form = ahead_form(request)
+        page: dict[str, Any] = {}
+        if form.is_valid():
+            plans = runs.preview(form.cleaned_data["utility"], form.cleaned_data["day"])
+            page = summary_of(
+                (
+                    [draft.document for draft in plan.drafts],
+                    [*plan.holds, *(f"{plan.dossier.site}: {spoken(slip)}" for slip in plan.slips)],
+                )
+                for plan in plans
+            )
+        intro = _("What a billing run on that day would issue. Nothing is issued.")
+        return ahead_page(self, request, _("Look ahead"), form, intro=intro, **page)
+
     @tool(_("Review"), permission="invoicing.view_run")
     def review(self, request: HttpRequest, run: Any) -> HttpResponseBase:
         waiting = Proposal.objects.filter(site__utility=run.utility, approved_by=None)
@@ -124,6 +151,7 @@ class RunAdmin(ReadOnly, ScopedAdmin):
         totals = waiting.aggregate(
             count=Count("pk"),
             odd=Count("stands_out"),
+            slips=Count("pk", filter=Q(is_slip=True)),
             newest=Max("pk"),
             sum=Sum("total"),
             all_costs=Sum("cost"),
@@ -143,7 +171,7 @@ class RunAdmin(ReadOnly, ScopedAdmin):
             issued=runs.issued_by(run).aggregate(count=Count("pk"), sum=Sum("total")),
             totals=totals,
             change=percent_change(totals["before"], totals["now"]) if totals["compared"] else None,
-            odd=waiting.filter(stands_out__isnull=False)[:SHOWN],
+            odd=waiting.filter(stands_out__isnull=False).order_by("-is_slip", "pk")[:SHOWN],
             samples=waiting.filter(stands_out__isnull=True)[:3],
             hold_count=holds.count(),
             holds=[(hold, mend_links(hold)) for hold in shown],
@@ -156,6 +184,8 @@ class RunAdmin(ReadOnly, ScopedAdmin):
             return redirect(admin_url(run, "review"))
         # A bill that is worked out anew gets a new row, so those after `newest` were not seen.
         seen = Proposal.objects.filter(pk__lte=int(request.POST["newest"]))
+        if "slips" not in request.POST:
+            seen = seen.filter(is_slip=False)
         with transaction.atomic():
             issuing, count = _approve(
                 request,
@@ -194,7 +224,7 @@ class ProposalAdmin(ReadOnly, ScopedAdmin):
     @tool(_("Download PDF"), permission="invoicing.view_proposal")
     def sample(self, request: HttpRequest, proposal: Proposal) -> HttpResponseBase:
         utility = proposal.site.utility
-        context = Context.load(utility, utility.runs.latest("pk").day)
+        context = Context.load(utility, runs.latest_billing(utility).day)
         [plan] = plan_billing(context, load_dossiers(Property.objects.filter(pk=proposal.site_id)))
         if not plan.drafts:
             raise Refusal(say("There is no longer a bill to show."))

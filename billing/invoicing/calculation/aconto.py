@@ -25,7 +25,7 @@ def periods_with_rates_ready(
         if period is None or period.end <= context.day:
             continue
         budget = dossier.budget(agreement, year)
-        if budget and (budget.period_start, budget.period_end) == (period.start, period.end):
+        if budget and budget.period == period:
             due = [rate.due_date for rate in rates_to_come(context, dossier, agreement, budget)]
         else:
             billed = billed_rates(context, dossier, agreement, year)
@@ -41,7 +41,7 @@ def is_ready(context: Context, due_date: date) -> bool:
 def rates_to_come(
     context: Context, dossier: Dossier, agreement: Agreement, budget: Budget
 ) -> list[PlannedRate]:
-    """A rate that was issued and then credited stays cancelled."""
+    """A rate that staff have credited stays cancelled, until there is a new budget."""
     year = context.utility.year_of(budget.year_start)
     issued = {rate.rate_no for rate in billed_rates(context, dossier, agreement, year)}
     return [
@@ -60,15 +60,19 @@ def _claim(agreement: Agreement, budget: Budget, rate: PlannedRate) -> str:
 def _was_credited(
     dossier: Dossier, agreement: Agreement, budget: Budget, rate: PlannedRate
 ) -> bool:
-    claim = _claim(agreement, budget, rate)
-    return any(d.claim == claim and d.issue_date >= budget.made_on for d in dossier.documents)
+    return any(
+        waived.issue_date >= budget.made_on
+        if budget.after_number is None
+        else waived.number > budget.after_number
+        for waived in dossier.waived(_claim(agreement, budget, rate))
+    )
 
 
 def draft_rate(
     context: Context, dossier: Dossier, agreement: Agreement, budget: Budget, rate: PlannedRate
 ) -> Draft:
     details = BudgetDetails.model_validate(budget.details)
-    period = Period(budget.period_start, budget.period_end)
+    period = budget.period
     year = year_name(context.utility.year_of(period.start))
     title = say("Aconto {year}, rate {rate}", year=year, rate=rate.rate_no)
     explanation = say(

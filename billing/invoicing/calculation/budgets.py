@@ -1,12 +1,14 @@
 """A year's budget for an agreement, and its split into aconto rates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from billing.invoicing.inputs.context import Context, RateSlot
 from billing.invoicing.inputs.dossiers import Dossier
-from billing.invoicing.inputs.facts import expected_facts, use_in_year
+from billing.invoicing.inputs.facts import expected_facts, situations, use_in_year
 from billing.invoicing.models import Budget, Document, PlannedRate
 from billing.invoicing.models.content import BudgetDetails, BudgetLine, BudgetRate, Deduction
 from billing.metering.consumption import energy_if_known, read_span
@@ -58,7 +60,7 @@ def billed_rates(
             vat_free=rate.vat_free,
         )
         for rate in dossier.prior_aconto
-        if (rate.agreement_id, rate.year_start) == (agreement.pk, year.start)
+        if (rate.agreement_id, rate.year_start) == (agreement.pk, year.start) and rate.total
     )
     return sorted(own, key=lambda rate: rate.due_date)
 
@@ -106,22 +108,69 @@ def agreed_use(yearly_mwh: Decimal) -> Expectation:
     )
 
 
+def _expected_now(
+    context: Context, dossier: Dossier, agreement: Agreement, earlier: Budget
+) -> Expectation:
+    """For a year that has a budget. Readings from after it was made alone change nothing."""
+    year = context.utility.year_of(earlier.year_start)
+
+    def as_known_on(day: date) -> Expectation | None:
+        then = replace(dossier, logs=[log.as_of(day) for log in dossier.logs])
+        try:
+            return expected_use(context, then, agreement, year)
+        except NoBasisForBudget:
+            return None
+
+    now = None if earlier.is_chosen else as_known_on(date.max)
+    if now is None:
+        return agreed_use(earlier.yearly_mwh)
+    if now.yearly_mwh != earlier.yearly_mwh:
+        own = (
+            b
+            for b in dossier.budgets
+            if (b.agreement_id, b.year_start) == (agreement.pk, year.start)
+        )
+        for then in filter(None, (as_known_on(budget.made_on) for budget in own)):
+            if then.yearly_mwh == earlier.yearly_mwh:
+                return then
+    return now
+
+
+def yearly_cost(
+    context: Context, dossier: Dossier, tenancy: Tenancy, day: date, yearly_mwh: Decimal
+) -> Decimal:
+    """A whole normal year with VAT, at the prices and with the facts that hold on `day`."""
+    tariff = context.tariff.only(context.tariff.version_on(day))
+    context, year = replace(context, tariff=tariff), context.utility.year_of(day)
+    facts = expected_facts(context, dossier, tenancy, year, yearly_mwh)
+    [situation] = situations(context, dossier, tenancy, Period.through(day, day))
+    facts = replace(facts, situations=(replace(situation, start=year.start),))
+    return price(tariff, facts, incentives=False).total
+
+
 def make_budget(
     context: Context,
     dossier: Dossier,
     tenancy: Tenancy,
     period: Period,
     expectation: Expectation | None = None,
+    *,
+    billed: Sequence[Deduction] | None = None,
 ) -> Budget:
-    """Price `period`, and plan what is not yet billed over the rates that are left. Not saved."""
+    """Price `period`, and plan what is not yet billed over the rates that are left. Not saved.
+
+    An `expectation` is somebody's choice. `billed` names the rates that are to stay, if not all.
+    """
     agreement, year = tenancy.agreement, context.utility.year_of(period.start)
     earlier = dossier.budget(agreement, year)
+    is_chosen = bool(expectation or (earlier and earlier.is_chosen))
     if earlier and not expectation:
-        expectation = agreed_use(earlier.yearly_mwh)
+        expectation = _expected_now(context, dossier, agreement, earlier)
     yearly_mwh, basis = expectation or expected_use(context, dossier, agreement, year)
     facts = expected_facts(context, dossier, tenancy, period, yearly_mwh)
     bill = price(context.tariff, facts, incentives=False)
-    billed = billed_rates(context, dossier, agreement, year)
+    if billed is None:
+        billed = billed_rates(context, dossier, agreement, year)
     planned = plan_rates(bill, billed, open_slots(context, period, billed))
     rates: list[Deduction | PlannedRate] = [*billed, *planned]
     details = BudgetDetails(
@@ -154,12 +203,16 @@ def make_budget(
         yearly_mwh=yearly_mwh,
         total=bill.total,
         details=details.model_dump(mode="json"),
+        is_chosen=is_chosen,
+        after_number=max((d.number for d in dossier.documents if d.pk), default=0),
     )
     budget.planned = planned
     return budget
 
 
-def open_slots(context: Context, period: Period, billed: Sequence[Deduction]) -> list[RateSlot]:
+def open_slots(
+    context: Context, period: Period, billed: Sequence[Deduction | BudgetRate]
+) -> list[RateSlot]:
     """The calendar's rates that fall due in `period`, after the last one billed."""
     latest = max((rate.rate_no for rate in billed), default=0)
     slots = context.slots(context.utility.year_of(period.start))

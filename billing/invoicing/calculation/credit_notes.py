@@ -5,12 +5,16 @@ from copy import copy
 from billing.invoicing.calculation.drafts import Draft, new_draft
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
+from billing.invoicing.models.documents import BY_HAND, OUTDATED
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import say
 from tariffs.engine.text import Label
 
 
-def draft_credit_note(context: Context, original: Document, reason: object) -> Draft:
+def draft_credit_note(
+    context: Context, original: Document, reason: object, *, is_outdated: bool = False
+) -> Draft:
+    """With `is_outdated`, what it cancels is billed again should the register change back."""
     lines = [copy(line) for line in original.lines.all()]
     for line in lines:
         line.pk, line._state.adding = None, True
@@ -19,7 +23,7 @@ def draft_credit_note(context: Context, original: Document, reason: object) -> D
     draft = new_draft(
         context,
         kind=Document.Kind.CREDIT_NOTE,
-        claim=f"credit {original.number}",
+        claim=f"{OUTDATED if is_outdated else BY_HAND} {original.number}",
         title=say("Credit note for invoice {number}", number=original.number),
         customer=original.customer,
         site=original.site,
@@ -27,7 +31,9 @@ def draft_credit_note(context: Context, original: Document, reason: object) -> D
         period=original.period,
         lines=lines,
         vat=-original.vat,
-        due_date=max(original.due_date, context.day),
+        due_date=max(
+            original.due_date, context.terms_from_today() if original.total < 0 else context.day
+        ),
         credits=original,
     )
     draft.content.note = in_all_languages(

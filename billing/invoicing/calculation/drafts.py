@@ -24,6 +24,7 @@ class Draft:
     content: Content
     lines: list[DocumentLine]
     meters: list[SettledMeter] = field(default_factory=list)
+    replaces: Document | None = None
 
 
 def new_draft(

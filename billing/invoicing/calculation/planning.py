@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 
-from billing.invoicing.calculation import aconto, subscriptions
+from billing.invoicing.calculation import aconto, leavers, subscriptions
 from billing.invoicing.calculation.budgets import make_budget
-from billing.invoicing.calculation.credit_notes import draft_credit_note
-from billing.invoicing.calculation.invoices import draft_invoice
 from billing.invoicing.calculation.plans import Plan
 from billing.invoicing.calculation.review import Review
-from billing.invoicing.calculation.settlements import draft_settlement, moving_fee
+from billing.invoicing.calculation.settlements import draft_settlement
+from billing.invoicing.calculation.slips import slips_in
 from billing.invoicing.inputs import periods
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.inputs.dossiers import Dossier, load_readings
@@ -37,19 +36,32 @@ def plan_billing(
         tenancies = plan.dossier.tenancies
         _check_supply(plan)
         if plan.dossier.site.pk in busy:
-            plan_settlements(plan)
-            if review and review.approval == Utility.Approval.SETTLEMENTS:
-                review.gate(plan)
-            for tenancy in tenancies:
-                _plan_rates(plan, tenancy)
+            _plan_heat(plan, review)
         for tenancy in tenancies:
             _plan_subscriptions(plan, tenancy)
-            _plan_moving_fee(plan, tenancy)
+            plan_leaving(plan, tenancy)
         if review and review.approval == Utility.Approval.EVERYTHING:
             review.gate(plan)
         if plan.drafts:
-            _join_first_rates(plan)
+            join_first_rates(plan)
     return plans
+
+
+def _plan_heat(plan: Plan, review: Review | None) -> None:
+    """A slip waits whatever else does. If it is a settlement, the rates after it wait with it."""
+    plan_settlements(plan)
+    is_sound, is_through = not slips_in(plan), True
+    if review and is_sound and review.approval == Utility.Approval.SETTLEMENTS:
+        is_through = review.gate(plan)
+    sound = len(plan.drafts) if is_sound else 0
+    for tenancy in plan.dossier.tenancies:
+        _plan_rates(plan, tenancy)
+    plan.slips = slips_in(plan)
+    if review and plan.slips and review.approval != Utility.Approval.EVERYTHING:
+        if is_through:
+            review.gate(plan, sound)
+        else:  # A property has one proposal at a time, and the settlement's comes first.
+            plan.take_back(sound)
 
 
 def _first_day_of_work(context: Context, dossier: Dossier) -> date | None:
@@ -86,18 +98,18 @@ def _plan_subscriptions(plan: Plan, tenancy: Tenancy) -> None:
     context, dossier = plan.context, plan.dossier
     with plan.holding(Hold.Step.INVOICE, tenancy.agreement):
         for invoice in subscriptions.outdated(context, dossier, tenancy):
-            plan.add(draft_credit_note(context, invoice, DAYS_CHANGED))
+            plan.credit(invoice, DAYS_CHANGED)
         for period in list(subscriptions.ready(context, dossier, tenancy)):
             if draft := subscriptions.draft_quarter(context, dossier, tenancy, period):
                 plan.add(draft)
 
 
-def plan_settlements(plan: Plan) -> None:
+def plan_settlements(plan: Plan, reason: object = DAYS_CHANGED) -> None:
     context, dossier, kept = plan.context, plan.dossier, len(plan.drafts)
     outdated = periods.outdated(context, dossier)
     for document in outdated:
         with plan.holding(Hold.Step.SETTLEMENT, None):
-            plan.add(draft_credit_note(context, document, DAYS_CHANGED))
+            plan.credit(document, reason)
     held: list[Period] = []
     for tenancy in dossier.tenancies:
         for period in periods.unsettled(context, dossier, tenancy.agreement):
@@ -110,25 +122,17 @@ def plan_settlements(plan: Plan) -> None:
         plan.take_back(kept)
 
 
-def _plan_moving_fee(plan: Plan, tenancy: Tenancy) -> None:
-    """A move at the year's end that is reported after the settlement needs only its fee."""
+def plan_leaving(plan: Plan, tenancy: Tenancy) -> None:
     context, dossier, agreement = plan.context, plan.dossier, tenancy.agreement
-    claim = f"moving fee {agreement.pk}"
-    if not agreement.moved_out or agreement.stands_in or dossier.revision(claim):
-        return
-    for settlement in dossier.standing(Document.Kind.SETTLEMENT):
-        if (settlement.agreement_id, settlement.period_end) == (agreement.pk, agreement.moved_out):
-            with plan.holding(Hold.Step.INVOICE, agreement):
-                fee = moving_fee(
-                    context, tenancy.situation_on(settlement.period.last_day, context.tariff)
-                )
-                if fee.lines:
-                    customer = agreement.customer
-                    plan.add(
-                        draft_invoice(
-                            context, fee, claim=claim, customer=customer, agreement=agreement
-                        )
-                    )
+    with plan.holding(Hold.Step.INVOICE, agreement):
+        for document in leavers.outdated(context, dossier, agreement):
+            plan.credit(document, DAYS_CHANGED)
+        for draft in list(leavers.prior_aconto_back(context, dossier, agreement)):
+            plan.add(draft)
+        if leavers.lacks_moving_fee(dossier, agreement) and (
+            fee := leavers.draft_moving_fee(context, dossier, tenancy)
+        ):
+            plan.add(fee)
 
 
 def _plan_rates(plan: Plan, tenancy: Tenancy) -> None:
@@ -136,10 +140,7 @@ def _plan_rates(plan: Plan, tenancy: Tenancy) -> None:
     for period in list(aconto.periods_with_rates_ready(context, dossier, agreement)):
         with plan.holding(Hold.Step.ACONTO, agreement):
             budget = dossier.budget(agreement, context.utility.year_of(period.start))
-            if budget is None or (budget.period_start, budget.period_end) != (
-                period.start,
-                period.end,
-            ):
+            if budget is None or budget.period != period:
                 budget = make_budget(context, dossier, tenancy, period)
             drafts = [
                 aconto.draft_rate(context, dossier, agreement, budget, rate)
@@ -152,7 +153,7 @@ def _plan_rates(plan: Plan, tenancy: Tenancy) -> None:
                 plan.add(draft)
 
 
-def _join_first_rates(plan: Plan) -> None:
+def join_first_rates(plan: Plan) -> None:
     """A settlement and the next year's first rate are two documents, collected as one amount."""
     drafts = {id(draft.document): draft for draft in plan.drafts}
     standing = plan.dossier.standing(Document.Kind.SETTLEMENT, Document.Kind.ACONTO)

@@ -58,29 +58,29 @@ class Review:
         self._kept: list[int] = []
         self._new: list[Proposal] = []
 
-    def gate(self, plan: Plan) -> None:
-        """Let the plan's drafts through if they are approved as they are now."""
-        if not plan.drafts:
-            return
-        earlier, mark = self._earlier.get(plan.dossier.site.pk), fingerprint(plan.drafts)
+    def gate(self, plan: Plan, start: int = 0) -> bool:
+        """Let the plan's drafts from `start` through if they are approved as they are now."""
+        drafts = plan.drafts[start:]
+        if not drafts:
+            return True
+        earlier, mark = self._earlier.get(plan.dossier.site.pk), fingerprint(drafts)
         if earlier is None or earlier.fingerprint != mark:
-            self._new.append(
-                _proposal(plan, mark, was_approved=bool(earlier and earlier.approved_by_id))
-            )
+            was_approved = bool(earlier and earlier.approved_by_id and not start)
+            self._new.append(_proposal(plan, drafts, mark, was_approved=was_approved))
         elif earlier.approved_by_id:
-            return
+            return True
         else:
             self._kept.append(earlier.pk)
-        plan.take_back(0)
-        plan.budgets.clear()
+        plan.take_back(start)
+        return False
 
     def save(self) -> None:
         self._stored.exclude(pk__in=self._kept).delete()
         Proposal.objects.bulk_create(self._new)
 
 
-def _proposal(plan: Plan, mark: str, *, was_approved: bool) -> Proposal:
-    documents = [draft.document for draft in plan.drafts]
+def _proposal(plan: Plan, drafts: Sequence[Draft], mark: str, *, was_approved: bool) -> Proposal:
+    documents = [draft.document for draft in drafts]
     settlements = [document for document in documents if document.is_settlement]
     cost = total_of(document.period_total or Decimal(0) for document in settlements)
     before = {
@@ -90,14 +90,14 @@ def _proposal(plan: Plan, mark: str, *, was_approved: bool) -> Proposal:
         before.get(settlements[0].period.shifted(years=-1)) if len(settlements) == 1 else None
     )
     reasons = [say("It has changed since it was approved.")] * was_approved
-    reasons += _oddities(plan.drafts, cost, last_year)
+    reasons += plan.slips or _oddities(drafts, cost, last_year)
     names = [
         say(
             "{customer}: {title}.",
             customer=d.document.customer,
             title=Label(d.content.title["da"], d.content.title["en"]),
         )
-        for d in plan.drafts
+        for d in drafts
     ]
     return Proposal(
         site=plan.dossier.site,
@@ -107,6 +107,7 @@ def _proposal(plan: Plan, mark: str, *, was_approved: bool) -> Proposal:
         cost=cost if settlements else None,
         cost_last_year=last_year,
         stands_out=in_all_languages(reasons) if reasons else None,
+        is_slip=bool(plan.slips),
     )
 
 

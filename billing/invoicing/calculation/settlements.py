@@ -31,7 +31,7 @@ def period_cost(context: Context, dossier: Dossier, agreement: Agreement, facts:
     """The period's price, with the moving fee if it ends in a move."""
     bill, period = price(context.tariff, facts), facts.period
     is_move = agreement.moved_out == period.end
-    if is_move and not (agreement.stands_in or dossier.revision(f"moving fee {agreement.pk}")):
+    if is_move and not (agreement.stands_in or dossier.is_billed(moving_fee_claim(agreement))):
         fee = moving_fee(context, replace(facts.situations[-1], start=period.last_day))
         return Bill.of([*bill.lines, *fee.lines])
     return bill
@@ -59,7 +59,7 @@ def draft_settlement(context: Context, dossier: Dossier, tenancy: Tenancy, perio
         site=dossier.site,
         agreement=agreement,
         period=period,
-        lines=[*map(frozen_line, bill.lines), *_deducted(context, rates, period)],
+        lines=[*map(frozen_line, bill.lines), *deducted_lines(context, rates, period)],
         vat=bill.vat - total_of(rate.vat for rate in rates),
         period_total=bill.total,
         due_date=first_rate.due_date if first_rate else context.terms_from_today(),
@@ -82,6 +82,11 @@ def _wait_for_real_readings(context: Context, consumption: Consumption) -> None:
             )
 
 
+def moving_fee_claim(agreement: Agreement) -> str:
+    """For the fee on an invoice of its own."""
+    return f"moving fee {agreement.pk}"
+
+
 def moving_fee(context: Context, situation: Situation) -> Bill:
     return price_once(context.tariff, situation, lambda charge: charge.event == "move")
 
@@ -94,7 +99,9 @@ def _coming_first_rate(context: Context, agreement: Agreement, year: Period) -> 
     return None
 
 
-def _deducted(context: Context, rates: list[Deduction], period: Period) -> Iterator[DocumentLine]:
+def deducted_lines(
+    context: Context, rates: list[Deduction], period: Period
+) -> Iterator[DocumentLine]:
     for rate in rates:
         explanation = say(
             "Invoice {number}, due {due}: {total} kr with VAT.",

@@ -39,13 +39,17 @@ def _quarters_so_far(context: Context, tenancy: Tenancy) -> Iterator[Period]:
         yield from (q for q in quarters(Period(start, end)) if ready_on(q.start) <= context.day)
 
 
+def invoiced(dossier: Dossier, tenancy: Tenancy) -> list[Document]:
+    own = f"quarter {tenancy.agreement.pk} "
+    return [d for d in dossier.standing(Document.Kind.INVOICE) if d.claim.startswith(own)]
+
+
 def outdated(context: Context, dossier: Dossier, tenancy: Tenancy) -> list[Document]:
     """Invoices for a quarter in which the agreement has since ended or begun."""
     return [
         invoice
-        for invoice in dossier.standing(Document.Kind.INVOICE)
-        if invoice.claim.startswith(f"quarter {tenancy.agreement.pk} ")
-        and invoice.period != subscribed(context, tenancy, quarters(invoice.period)[0])
+        for invoice in invoiced(dossier, tenancy)
+        if invoice.period != subscribed(context, tenancy, quarters(invoice.period)[0])
     ]
 
 
@@ -54,7 +58,7 @@ def ready(context: Context, dossier: Dossier, tenancy: Tenancy) -> Iterator[Peri
     for quarter in _quarters_so_far(context, tenancy):
         claim, period = _claim(tenancy, quarter), subscribed(context, tenancy, quarter)
         earlier = [document for document in dossier.documents if document.claim == claim]
-        if period and not (earlier and earlier[-1].period == period):
+        if period and not (earlier and earlier[-1].period == period and dossier.is_billed(claim)):
             yield period
 
 

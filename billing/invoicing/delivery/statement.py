@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -48,9 +49,21 @@ class Statement:
     @property
     def amount(self) -> Decimal:
         """What is paid in one go, or comes back if negative."""
-        companion = self.content.companion
-        overdue = total_of(claim.value for claim in self.content.overdue)
-        return self.document.total + overdue + (companion.value if companion else 0)
+        content = self.content
+        overdue = total_of(claim.value for claim in content.overdue)
+        companion = content.companion.value if content.companion else 0
+        before = total_of(part.amount for part in content.owed_before)
+        return self.document.total + overdue + companion + content.set_off - before
+
+    @property
+    def pay_by(self) -> date:
+        return self.content.pay_by or self.document.pay_by
+
+    @property
+    def is_demand(self) -> bool:
+        """A credit note is one when it takes back money that the customer has had."""
+        note = self.document.credits_id
+        return self.amount > 0 and not (note and self.content.is_replaced is not False)
 
     @property
     def payment_line(self) -> str:

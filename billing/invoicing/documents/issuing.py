@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
@@ -11,17 +10,16 @@ from django.db.models import Max
 from stdnum import luhn
 
 from billing.invoicing.calculation.drafts import Draft
-from billing.invoicing.documents.seals import seal
+from billing.invoicing.documents.accounts import Accounts, entry_for
+from billing.invoicing.documents.seals import seal as seal
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document, DocumentLine, SettledMeter
 from billing.invoicing.models.documents import BILLS
-from billing.ledger.booking import Amounts, book
-from billing.ledger.models import Account, Entry
-from billing.ledger.open_items import OpenItems, accounts_of
+from billing.ledger.booking import Amounts, book, recover_losses
+from billing.ledger.models import Account
 from tariffs import publishing, store
 from tariffs.common.bulk import expect_growth, insert
 from tariffs.engine import Refusal, say
-from tariffs.engine.money import total_of
 
 ACCOUNT_OF = {
     "aconto": Account.ACONTO,
@@ -43,7 +41,8 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
     if not drafts:
         return []
     utility = context.utility
-    accounts = accounts_of({draft.document.customer_id for draft in drafts})
+    accounts = Accounts(drafts)
+    accounts.state_what_is_asked()
     # Under this lock, numbers cannot collide, and they roll back with the documents that took them.
     publishing.lock_tariff(utility)
     if list(store.published(utility)) != context.versions:
@@ -52,44 +51,22 @@ def issue(context: Context, drafts: Sequence[Draft]) -> list[Document]:
     entries = []
     for number, draft in enumerate(drafts, start=last + 1):
         document = draft.document
-        _add_account(draft, accounts[document.customer_id], context.day)
         document.number, document.payment_id = number, payment_id(utility.pk, number)
         document.data = draft.content.model_dump(mode="json")
         document.seal = seal(document, draft.lines, draft.meters)
-        document.entry = Entry(
-            utility=utility,
-            customer_id=document.customer_id,
-            kind=Entry.Kind.DOCUMENT,
-            reference=str(number),
-            day=document.issue_date,
-            due_date=document.due_date if document.due_date >= context.day else document.pay_by,
-            pay_by=document.pay_by,
-            bears_interest=document.kind in BILLS,
-            reverses_id=document.credits.entry_id if document.credits else None,
-        )
+        document.entry = entry_for(draft)
+        document.entry.reference = str(number)
         entries.append((document.entry, postings(document, draft.lines)))
     expect_growth()
     book(entries)
     documents = [draft.document for draft in drafts]
     _store(documents, drafts)
+    recover_losses([pk for pk, account in accounts.after.items() if account.credit], context.day)
     priced = [d for d in documents if d.kind in BILLS]
     for settled in (False, True):
         spans = (d.period for d in priced if d.is_settlement == settled)
         publishing.record_use(context.versions, spans, settled=settled)
     return documents
-
-
-def _add_account(draft: Draft, account: OpenItems, day: date) -> None:
-    """What the customer has paid, or not, shows only now."""
-    document, content = draft.document, draft.content
-    if document.kind in BILLS:
-        content.arrears = account.overdue(day)
-    earlier = document.collected_with
-    if content.companion and earlier and earlier.pk and earlier.total > 0:
-        left = total_of(
-            claim.open for claim in account.claims if claim.entry_id == earlier.entry_id
-        )
-        content.companion = content.companion.model_copy(update={"value": left}) if left else None
 
 
 def _store(documents: list[Document], drafts: Sequence[Draft]) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from operator import attrgetter
@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Budget, Document, PriorAconto, SettledMeter
+from billing.invoicing.models.documents import BY_HAND
 from billing.metering import selectors
 from billing.metering.logs import MeterLog, Point
 from billing.metering.models import Meter, PastUse
@@ -24,7 +25,7 @@ from billing.supply.models import (
     PropertyChange,
     PropertyFact,
 )
-from billing.supply.situations import Premises, Tenancy
+from billing.supply.situations import Premises, Tenancy, options_of
 from tariffs.engine import Period
 from tariffs.engine.period import add_months
 from tariffs.engine.quantities import MEAN_ENERGY, SITE_ENERGY, YEARS_IN_MEAN
@@ -59,6 +60,19 @@ class Dossier:
 
     def _cancelled(self) -> set[int]:
         return self.set_aside | {d.credits_id for d in self.documents if d.credits_id}
+
+    def waived(self, claim: str) -> list[Document]:
+        """The documents for `claim` that staff have credited by hand. That is not billed again."""
+        by_hand = {d.credits_id for d in self.documents if d.claim.startswith(BY_HAND)}
+        return [d for d in self.documents if d.claim == claim and d.pk and d.pk in by_hand]
+
+    def is_billed(self, claim: str) -> bool:
+        cancelled = self._cancelled()
+        is_standing = any(d.claim == claim and d.pk not in cancelled for d in self.documents)
+        return is_standing or bool(self.waived(claim))
+
+    def tenancy(self, agreement_id: int | None) -> Tenancy:
+        return next(t for t in self.tenancies if t.agreement.pk == agreement_id)
 
     def revision(self, claim: str) -> int:
         return sum(document.claim == claim for document in self.documents)
@@ -109,7 +123,8 @@ def load_dossiers(properties: QuerySet[Property]) -> list[Dossier]:
     facts = _by(PropertyFact.objects.filter(**on_site), "property_id")
     agreements = _by(Agreement.objects.filter(**on_site).select_related("customer"), "property_id")
     options = _by(
-        AgreementOption.objects.filter(**on_agreement).select_related("option"), "agreement_id"
+        AgreementOption.objects.filter(**on_agreement).select_related("option", "agreement"),
+        "agreement.property_id",
     )
     prices = _by(AgreedPrice.objects.filter(**on_agreement), "agreement_id")
     budgets = _by(Budget.objects.filter(**on_agreement).prefetch_related("rates"), "agreement_id")
@@ -127,7 +142,9 @@ def load_dossiers(properties: QuerySet[Property]) -> list[Dossier]:
         dossiers.append(
             Dossier(
                 premises=premises,
-                tenancies=[Tenancy(a, premises, options[a.pk], prices[a.pk]) for a in own],
+                tenancies=[
+                    Tenancy(a, premises, options_of(a, options[site.pk]), prices[a.pk]) for a in own
+                ],
                 meters=meters[site.pk],
                 documents=documents[site.pk],
                 budgets=[budget for a in own for budget in budgets[a.pk]],
@@ -152,10 +169,12 @@ def load_readings(context: Context, dossiers: Sequence[Dossier], first_day: date
     wanted = {meter.pk: meter for own in (*on_plots.values(), meters) for meter in own}
     logs = selectors.logs_of(wanted.values(), since=since)
     settled = _by(SettledMeter.objects.filter(meter__in=meters, period_end__gte=since), "meter_id")
+    # A neighbour counts as read, not as settled, whether or not it is among the dossiers.
+    as_read = {meter.pk: replace(logs[meter.pk]) for own in on_plots.values() for meter in own}
     for dossier in dossiers:
         dossier.logs = [logs[meter.pk] for meter in dossier.meters]
         dossier.plot_logs = [
-            logs[meter.pk]
+            as_read[meter.pk]
             for meter in on_plots[dossier.site.cadastral_plot]
             if meter.property_id != dossier.site.pk
         ]

@@ -34,31 +34,41 @@ def ended_periods(context: Context, dossier: Dossier, agreement: Agreement) -> I
                 yield period
 
 
+def is_settled(dossier: Dossier, agreement: Agreement, period: Period) -> bool:
+    settlements = dossier.standing(*SETTLEMENTS)
+    return any((d.agreement_id, d.period) == (agreement.pk, period) for d in settlements)
+
+
 def unsettled(context: Context, dossier: Dossier, agreement: Agreement) -> list[Period]:
-    settled = {d.period for d in dossier.standing(*SETTLEMENTS) if d.agreement_id == agreement.pk}
-    return [
-        period for period in ended_periods(context, dossier, agreement) if period not in settled
-    ]
+    ended = ended_periods(context, dossier, agreement)
+    return [period for period in ended if not is_settled(dossier, agreement, period)]
 
 
 def outdated(context: Context, dossier: Dossier) -> list[Document]:
     """Standing documents whose days no longer fit their agreement, as after a late move."""
-    agreements = {tenancy.agreement.pk: tenancy.agreement for tenancy in dossier.tenancies}
-    stale = []
-    for document in dossier.standing(*SETTLEMENTS, Document.Kind.ACONTO):
-        agreement = agreements.get(document.agreement_id or 0)
+    stale, settled = [], set()
+    for document in (*dossier.standing(*SETTLEMENTS), *dossier.standing(Document.Kind.ACONTO)):
+        agreement = dossier.tenancy(document.agreement_id).agreement
         year = context.utility.year_of(document.period_start)
-        period = billable(context, dossier, agreement, year) if agreement else None
-        if period is None or (document.is_settlement and period != document.period):
+        period = billable(context, dossier, agreement, year)
+        if document.is_settlement and period == document.period:
+            settled.add((agreement.pk, year))
+        elif (
+            period is None
+            or document.is_settlement
+            # Due before the customer came. One that is due after they left is deducted instead.
+            or (document.due_date < period.start and (agreement.pk, year) not in settled)
+        ):
             stale.append(document)
     return stale
 
 
 def vacancies(context: Context, dossier: Dossier) -> list[Period]:
     """Days up to the billing date that no agreement holds, since the property's first."""
-    if not dossier.tenancies or dossier.tenancies[0].agreement.moved_in >= context.day:
+    first = next((t.agreement for t in dossier.tenancies if t.agreement.has_days()), None)
+    if first is None or first.moved_in >= context.day:
         return []
-    known = supplied(context, dossier, Period(dossier.tenancies[0].agreement.moved_in, context.day))
+    known = supplied(context, dossier, Period(first.moved_in, context.day))
     if known is None:
         return []
     gaps = known.without(filter(None, (t.agreement.held(known) for t in dossier.tenancies)))

@@ -1,4 +1,6 @@
 from billing.invoicing.models.budgets import Budget, PlannedRate, PriorAconto
+from billing.invoicing.models.changes import Change
+from billing.invoicing.models.corrections import PendingCorrection
 from billing.invoicing.models.documents import Document, DocumentLine, SettledMeter, StoredPdf
 from billing.invoicing.models.offers import Offer
 from billing.invoicing.models.outbox import Letter, PrintFile
@@ -6,6 +8,7 @@ from billing.invoicing.models.runs import Chunk, Heartbeat, Hold, Proposal, Run
 
 __all__ = [
     "Budget",
+    "Change",
     "Chunk",
     "Document",
     "DocumentLine",
@@ -13,6 +16,7 @@ __all__ = [
     "Hold",
     "Letter",
     "Offer",
+    "PendingCorrection",
     "PlannedRate",
     "PrintFile",
     "PriorAconto",

@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Agreement
 from tariffs.common.fields import ExactField, MoneyField
-from tariffs.common.guards import append_only
+from tariffs.common.guards import Guard
+from tariffs.engine import Period
 
 
 class Budget(models.Model):
@@ -26,6 +27,10 @@ class Budget(models.Model):
     yearly_mwh = ExactField(_("expected use, MWh a year"))
     total = MoneyField(_("total"))
     details = models.JSONField()  # A content.BudgetDetails.
+    # Staff or the customer chose `yearly_mwh`, so it does not follow the readings.
+    is_chosen = models.BooleanField(default=False)
+    # The property's latest document when it was made. Release 0.1.0 did not note it.
+    after_number = models.PositiveIntegerField(null=True)
 
     class Meta:
         ordering = ("-year_start", "agreement_id", "-revision")
@@ -39,6 +44,10 @@ class Budget(models.Model):
 
     def __str__(self) -> str:
         return f"{self.agreement} {self.year_start.year}"
+
+    @property
+    def period(self) -> Period:
+        return Period(self.period_start, self.period_end)
 
     @cached_property
     def planned(self) -> list["PlannedRate"]:
@@ -77,7 +86,7 @@ class PriorAconto(RateAmounts):
     """A rate that the utility's old system billed. It is deducted, and not billed again."""
 
     utility_path = "agreement__property__utility"
-    guards = append_only("Aconto from the old system")
+    guards = (Guard("DELETE", "Aconto from the old system cannot be deleted"),)
 
     agreement = models.ForeignKey(
         Agreement, models.PROTECT, related_name="prior_aconto", verbose_name=_("agreement")

@@ -102,6 +102,11 @@ class Use(BaseModel):
     co2_kg_per_mwh: Decimal | None
 
 
+class Owed(BaseModel):
+    pay_by: date
+    amount: Decimal
+
+
 class Content(BaseModel):
     format: int = 1
     language: str
@@ -121,6 +126,12 @@ class Content(BaseModel):
     deductions: list[Deduction] = []
     budget: BudgetDetails | None = None
     use: Use | None = None
+    replaces: int | None = None  # The number of the bill that this one takes the place of.
+    is_replaced: bool | None = None  # Whether a credit note came together with a new bill.
+    # From the total to what is asked for: parts with an earlier deadline, and the account's say.
+    owed_before: list[Owed] = []
+    set_off: Decimal = Decimal(0)
+    pay_by: date | None = None  # Where that is not the document's own deadline.
 
 
 class OfferLine(BaseModel):

@@ -1,5 +1,6 @@
 """Issued documents. Each keeps its own copy of all that it shows, and never changes."""
 
+from decimal import Decimal
 from functools import cached_property
 
 from django.db import models
@@ -18,7 +19,9 @@ from tariffs.models import Utility
 
 FROZEN = append_only("An issued document")
 SETTLEMENTS = ("settlement", "move_settlement")
-BILLS = ("aconto", "invoice", *SETTLEMENTS)  # What bears interest, and leads to reminders.
+BILLS = ("aconto", "invoice", *SETTLEMENTS)  # What bears interest.
+# How a credit note's claim starts: staff chose it, or the register contradicted its original.
+BY_HAND, OUTDATED = "credit", "outdated"
 
 _SETTLED_TWICE = (
     f"NEW.kind IN {SETTLEMENTS} AND EXISTS (SELECT 1 FROM invoicing_document other "
@@ -118,6 +121,11 @@ class Document(models.Model):
     @property
     def period(self) -> Period:
         return Period(self.period_start, self.period_end)
+
+    @property
+    def cost(self) -> Decimal:
+        """With VAT, and for a settlement before the aconto is deducted."""
+        return self.total if self.period_total is None else self.period_total
 
     @property
     def is_settlement(self) -> bool:

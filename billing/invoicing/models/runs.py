@@ -20,6 +20,8 @@ class Run(models.Model):
     day = models.DateField(_("billing date"))
     started_at = models.DateTimeField(_("started"), auto_now_add=True)
     is_scheduled = models.BooleanField(_("started by the schedule"), default=False)
+    # It bills nothing: it looks for corrections, and issues those that staff have ticked.
+    is_correcting = models.BooleanField(_("corrections only"), default=False)
     approval = models.CharField(_("waits for approval"), max_length=12, choices=Utility.Approval)
     queued_at = models.DateTimeField(null=True)  # When its chunks were last sent to the workers.
 
@@ -70,6 +72,7 @@ class Proposal(models.Model):
     cost = MoneyField(_("cost of the period"), null=True)
     cost_last_year = MoneyField(_("the year before"), null=True)
     stands_out = models.JSONField(_("stands out"), null=True)  # Why, in every language.
+    is_slip = models.BooleanField(_("far above what was expected"), default=False)
     approved_by = models.ForeignKey(
         settings.AUTH_USER_MODEL,
         models.CASCADE,

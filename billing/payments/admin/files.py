@@ -9,6 +9,7 @@ from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.invoicing.admin.documents import CREDIT_WARNINGS
 from billing.payments import collecting, refunds
 from billing.payments.models import Delivery, Mandate, RefundFile
 from billing.supply.admin import CustomerAdmin
@@ -25,6 +26,7 @@ class MandateInline(ReadOnly, ScopedInline):
     fields = ("number", "started_on", "ended_on")
 
 
+CREDIT_WARNINGS.append(collecting.in_delivery)
 CustomerAdmin.inlines += (MandateInline,)  # type: ignore[assignment]
 
 

@@ -1,8 +1,9 @@
-from billing.supply.models.agreements import AgreedPrice, Agreement, AgreementOption
+from billing.supply.models.agreements import HAS_DAYS, AgreedPrice, Agreement, AgreementOption
 from billing.supply.models.customers import Customer, new_activation_code, validate_ean
 from billing.supply.models.properties import Property, PropertyChange, PropertyFact
 
 __all__ = [
+    "HAS_DAYS",
     "AgreedPrice",
     "Agreement",
     "AgreementOption",

@@ -18,9 +18,15 @@ from tariffs.models import Option
 _OVERLAP = (
     "EXISTS (SELECT 1 FROM supply_agreement other WHERE other.property_id = NEW.property_id "
     "AND other.id <> COALESCE(NEW.id, 0) "
+    "AND other.moved_in <> COALESCE(other.moved_out, '9999-12-31') "
+    "AND NEW.moved_in <> COALESCE(NEW.moved_out, '9999-12-31') "
     "AND other.moved_in < COALESCE(NEW.moved_out, '9999-12-31') "
     "AND NEW.moved_in < COALESCE(other.moved_out, '9999-12-31'))"
 )
+
+
+# One that came to nothing stays without days, since its bills and their credit notes hang on it.
+HAS_DAYS = Q(moved_out=None) | Q(moved_out__gt=F("moved_in"))
 
 
 class Agreement(models.Model):
@@ -61,14 +67,17 @@ class Agreement(models.Model):
         default=False,
         help_text=_("The owner pays no moving fee when the next tenant moves in."),
     )
+    called_off = models.BooleanField(_("called off"), default=False, editable=False)
+    # The customer's address when the move out was registered, in case it is called off.
+    address_before = models.JSONField(null=True, editable=False)
 
     class Meta:
         ordering = ("property_id", "moved_in")
         constraints = (
             models.CheckConstraint(
-                condition=Q(moved_out=None)
-                | Q(moved_out__gt=F("moved_in"))
-                | Q(moved_out=F("moved_in"), stands_in=True),
+                condition=HAS_DAYS
+                | Q(moved_out=F("moved_in"), stands_in=True)
+                | Q(moved_out=F("moved_in"), called_off=True),
                 name="out_after_in",
                 violation_error_message=_("The customer must move out after moving in."),
             ),
@@ -83,15 +92,22 @@ class Agreement(models.Model):
         """The days of `period` on which the customer had the property."""
         return period.clip(self.moved_in, self.moved_out)
 
+    def has_days(self) -> bool:
+        return self.moved_in != self.moved_out
+
     def clean(self) -> None:
-        if not (self.property_id and self.customer_id and self.moved_in):
+        if not (self.property_id and self.customer_id and self.moved_in and self.has_days()):
             return
         if self.customer.utility_id != self.property.utility_id:
             raise ValidationError(_("The customer and the property belong to different utilities."))
-        others = self.property.agreements.exclude(pk=self.pk).exclude(moved_out__lte=self.moved_in)
+        others = self.property.agreements.filter(HAS_DAYS).exclude(pk=self.pk)
+        others = others.exclude(moved_out__lte=self.moved_in)
         if other := others.filter(moved_in__lt=self.moved_out or date.max).first():
             raise ValidationError(
-                _("%s has the property on some of these days. Register a move instead.")
+                _(
+                    "%s has the property on some of these days. "
+                    "Register or correct the move on the property's page instead."
+                )
                 % other.customer
             )
 

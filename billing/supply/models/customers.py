@@ -11,6 +11,8 @@ from stdnum import ean
 from tariffs.common.validators import digits
 from tariffs.models import Utility
 
+ADDRESS = ("address", "postcode", "city")
+
 
 def validate_ean(number: str) -> None:
     if not (len(number) == 13 and number.isdigit() and ean.is_valid(number)):
@@ -31,6 +33,9 @@ class Addressed(models.Model):
 
     class Meta:
         abstract = True
+
+    def address_parts(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in ADDRESS}
 
     def one_line_address(self) -> str:
         return f"{self.address}, {self.postcode} {self.city}"

@@ -19,6 +19,12 @@ class Command(PlainCommand):
         parser.add_argument(
             "--demo", action="store_true", help="use made-up details and mark documents as samples"
         )
+        parser.add_argument(
+            "--correct",
+            default="",
+            metavar="REASON",
+            help="let changed versions replace published ones, also for settled days",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         utility = load_utility(
@@ -26,6 +32,7 @@ class Command(PlainCommand):
             now=timezone.now(),
             billing_from=options["billing_from"],
             demo=options["demo"],
+            correcting=options["correct"].strip(),
         )
         count = store.published(utility).count()
         self.stdout.write(f"Loaded {utility.name} as {utility.slug}. Published versions: {count}.")

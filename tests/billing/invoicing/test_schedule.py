@@ -31,8 +31,8 @@ def tick(clock, moment):
 @pytest.fixture
 def waiting(settled, clock, client, django_capture_on_commit_callbacks):
     """The second year's settlements, worked out and waiting. No. 2 has used far more."""
-    settled.bill("2025-05-01")
     clock.move_to("2025-07-02")
+    settled.bill("2025-05-01")
     settled.readings(("M1", "2025-07-01", "136.2"), ("M2", "2025-07-01", 100))
     settled.bill("2025-07-02", "--review")
     client.force_login(staff_user(settled))

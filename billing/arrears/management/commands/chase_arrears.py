@@ -1,9 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.utils import timezone
-
-from billing.arrears.chasing import chase_arrears
+from billing.arrears.chasing import chase_arrears, preview
 from billing.invoicing.inputs.context import Context
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.engine import Refusal
@@ -16,11 +14,14 @@ class Command(UtilityCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--date", type=iso_date, help="default: today")
+        parser.add_argument("--dry-run", action="store_true", help="list them, issue none")
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
-        outcome = chase_arrears(Context.load(utility, options["date"] or timezone.localdate()))
+        context = Context.load(utility, self.day_to_work_on(options))
+        outcome = preview(context) if options["dry_run"] else chase_arrears(context)
         for document in outcome.documents:
             self.stdout.write(f"{document.customer}: {document.kind} {document.total}")
-        self.stdout.write(f"Documents issued: {len(outcome.documents)}.")
+        done = "that would be issued" if options["dry_run"] else "issued"
+        self.stdout.write(f"Documents {done}: {len(outcome.documents)}.")
         if outcome.problems:
             raise Refusal(*outcome.problems)

@@ -4,12 +4,12 @@ from typing import Any
 
 from django.core.management import CommandError
 from django.db.models import Count, Sum
-from django.utils import timezone
 
-from billing.invoicing import dispatch, runs
+from billing.invoicing import dispatch, rechecks, runs
 from billing.invoicing.models import Hold, Proposal
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.common.progress import progress_bar
+from tariffs.common.voices import pick, spoken
 from tariffs.models import Utility
 
 
@@ -25,17 +25,22 @@ class Command(UtilityCommand):
         )
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
-        day = options["date"] or timezone.localdate()
+        day = self.day_to_work_on(options)
         if options["dry_run"]:
             holds, count = [], 0
             for plan in runs.preview(utility, day):
                 holds += plan.holds
                 count += len(plan.drafts)
+                for slip in plan.slips:
+                    self.stderr.write(
+                        f"Would wait for approval: {plan.dossier.site}: {spoken(slip)}"
+                    )
                 for bill in (draft.document for draft in plan.drafts):
                     self.stdout.write(
                         f"{bill.customer}: {bill.kind} {bill.total} due {bill.due_date}"
                     )
             self.stdout.write(f"Documents that would be issued: {count}.")
+            self._report_corrections(utility)
             self._report(holds)
             return
         approval = utility.approval if options["review"] else Utility.Approval.NOTHING
@@ -50,8 +55,17 @@ class Command(UtilityCommand):
         self.stdout.write(f"Documents issued: {issued.count()}.")
         if waiting := Proposal.objects.filter(site__utility=utility).count():
             self.stdout.write(f"Properties with bills for approval: {waiting}.")
+        for proposal in Proposal.objects.filter(site__utility=utility, is_slip=True):
+            self.stderr.write(f"Waits for approval: {proposal} {pick(proposal.stands_out or {})}")
+        self._report_corrections(utility)
         held = Hold.objects.filter(site__utility=utility)
         self._report(held.select_related("site", "agreement__customer").iterator())
+
+    def _report_corrections(self, utility: Utility) -> None:
+        if count := rechecks.waiting(utility).count():
+            self.stderr.write(
+                f"Corrections waiting: {count}. See Rettelser, or correct_settlements --all."
+            )
 
     def _report(self, holds: Iterable[Hold]) -> None:
         held = 0

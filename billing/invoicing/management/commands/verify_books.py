@@ -1,9 +1,10 @@
 from typing import Any
 
 from django.core.management import CommandError
+from django.utils import timezone
 
 from billing.invoicing.models import Document
-from billing.invoicing.verification import verify_books
+from billing.invoicing.verification import contradictions, verify_books
 from tariffs.common.commands import PlainCommand
 
 
@@ -15,6 +16,8 @@ class Command(PlainCommand):
         for finding in verify_books():
             found += 1
             self.stdout.write(finding)
+        for note in contradictions(timezone.localdate()):
+            self.stdout.write(f"Note: {note}")
         if found:
             raise CommandError(f"Faults in the books: {found}.")
         self.stdout.write(f"The books are in order. Documents checked: {Document.objects.count()}.")

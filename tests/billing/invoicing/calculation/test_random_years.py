@@ -54,6 +54,7 @@ def test_a_years_documents_add_up_to_the_engines_price(town, slug, seed):
         day += timedelta(rng.randrange(1, 60))
     utility.bill(end - timedelta(1))
     utility.bill(end)
+    utility.approve_slips(end)  # The use is drawn without regard to the budget.
     before = utility.documents(), Posting.objects.count()
     utility.bill(end)
 
