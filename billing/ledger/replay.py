@@ -4,11 +4,13 @@ A bill, its credit note and its replacement are one chain, in which only the dif
 Money keeps its own date: when a wrong bill lets go of it, it covers the next as of the day it came.
 """
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import NamedTuple
 
 from billing.ledger.claims import CHARGES, Claim, Movement
 from tariffs.engine.money import ZERO, total_of
@@ -57,41 +59,85 @@ class _Chain:
     unpaid_when_credited: list[Claim] = field(default_factory=list)
 
 
+class _Unasked(NamedTuple):
+    """The part of a claim that looked paid, by money that never came."""
+
+    amount: Decimal
+    reversal: Movement
+
+
 def replay(movements: Iterable[Movement]) -> tuple[list[Claim], Decimal]:
     """The claims by deadline, and the money that none of them has taken."""
-    return _Replay(_net_of_recoveries(sorted(movements))).play()
+    booked = sorted(movements)
+    played = _Replay(booked, _unasked(booked))
+    debts = sorted(played.debts, key=lambda debt: debt.claim.pay_by)
+    claims = [_finished(debt) for debt in debts if debt.claim.amount]
+    return claims, total_of(money.left for money in played.money)
 
 
-def _net_of_recoveries(movements: list[Movement]) -> list[Movement]:
-    """The part of a payment that went to a written-off debt never reached the open claims."""
-    recoveries = {m.entry_id: m for m in movements if m.kind == "recovery"}
-    if not recoveries:
-        return movements
-    undone = {m.reverses_id for m in movements}
-    taken = {m.pays_id: m.amount for pk, m in recoveries.items() if m.pays_id and pk not in undone}
+def _unasked(booked: list[Movement]) -> dict[int, _Unasked]:
+    """Nobody is late with what we told them was paid. By the entry that made the claim."""
+    found: dict[int, _Unasked] = {}
+    reversals = [m for m in booked if m.reverses_id and not m.paper and m.amount > 0]
+    for at, m in enumerate(booked if reversals else ()):
+        later = [r for r in reversals if (r.reverses_id or 0) < m.entry_id < r.entry_id]
+        parts: dict[int, Decimal] = defaultdict(Decimal)
+        if m in reversals:
+            for debt, part in _Replay(booked[:at], found).spilt_by(m.reverses_id):
+                parts[debt.claim.origin_id] += part
+        elif later and m.paper:  # What was covered as it was issued, the bill did not ask for.
+            for debt in _Replay(booked[: at + 1], found).debts:
+                if debt.claim.origin_id == m.entry_id:
+                    parts[m.entry_id] += debt.claim.amount - debt.open
+        for origin, part in parts.items():
+            most = max(part, found[origin].amount if origin in found else ZERO)
+            found[origin] = _Unasked(most, m if m in reversals else later[-1])
+    return found
+
+
+def _standing(booked: list[Movement]) -> list[Movement]:
+    """A reversed payment never came, and what went to a written-off debt never reached a claim."""
+    gone = {
+        pk for m in booked if m.reverses_id and not m.paper for pk in (m.entry_id, m.reverses_id)
+    }
+    standing = [m for m in booked if m.entry_id not in gone]
+    recovered = {m.pays_id: m.amount for m in standing if m.kind == "recovery" and m.pays_id}
     return [
-        m._replace(amount=m.amount + taken.get(m.entry_id, ZERO))
-        for m in movements
-        if m.reverses_id not in recoveries
-        and not (m.entry_id in recoveries and (m.pays_id or m.entry_id in undone))
+        m._replace(amount=m.amount + recovered[m.entry_id]) if m.entry_id in recovered else m
+        for m in standing
+        if not (m.kind == "recovery" and m.pays_id)
     ]
 
 
 class _Replay:
-    def __init__(self, movements: list[Movement]) -> None:
-        self.movements = movements  # In the order that they were booked.
+    def __init__(self, booked: list[Movement], unasked: Mapping[int, _Unasked]) -> None:
+        self.movements, self.unasked = _standing(booked), unasked
         self.chains: dict[int, _Chain] = {}
         self.debts: list[_Debt] = []
         self.money: list[_Money] = []
         self.charged_until = date.min
         self.days: dict[int, date] = {}
-        for m in movements:
+        for m in self.movements:
             earlier = m.replaces_id or m.reverses_id or 0
             self.chains[m.entry_id] = self.chains.get(earlier) or _Chain(m, m)
             # What is dated ahead must still come before that which undoes it.
             self.days[m.entry_id] = max(m.day, self.days.get(earlier, m.day))
+        self._play()
 
-    def play(self) -> tuple[list[Claim], Decimal]:
+    def spilt_by(self, entry_id: int | None) -> Iterator[tuple[_Debt, Decimal]]:
+        """What a payment covered ahead of time, beyond the deadline that it was meant for."""
+        covers = [
+            (debt, money, part)
+            for debt in sorted(self.debts, key=lambda debt: debt.claim.pay_by)
+            for money, part in debt.covers
+            if money.source.first.entry_id == entry_id
+        ]
+        for debt, money, part in covers:
+            meant = money.named.first.pay_by if money.named else covers[0][0].claim.pay_by
+            if debt.claim.pay_by >= money.day and debt.claim.pay_by != meant:
+                yield debt, part
+
+    def _play(self) -> None:
         bridged = self._bridged()
         in_order = sorted(self.movements, key=lambda m: self.days[m.entry_id])
         for _day, same_day in groupby(in_order, lambda m: self.days[m.entry_id]):
@@ -99,9 +145,6 @@ class _Replay:
                 if movement.entry_id not in bridged:
                     self._take(movement)
             self._share_out()
-        debts = sorted(self.debts, key=lambda debt: debt.claim.pay_by)
-        claims = [_finished(debt) for debt in debts if debt.claim.amount]
-        return claims, total_of(money.left for money in self.money)
 
     def _bridged(self) -> set[int]:
         """Credit notes whose replacement came before any money moved. They let go of nothing."""
@@ -122,26 +165,10 @@ class _Replay:
             self.charged_until = movement.day
         if not movement.reverses_id or chain.first is movement:
             self._amend(chain, movement, movement.amount)
-        elif chain.amount < 0 and not paper:
-            self._withdraw(chain, movement)
         else:
             unpaid = [replace(d.claim, amount=d.open) for d in chain.debts if d.open]
             self._amend(chain, movement, ZERO)
             chain.unpaid_when_credited = unpaid
-
-    def _withdraw(self, source: _Chain, reversal: Movement) -> None:
-        """Money that never came after all. What it covered is open again, as it was.
-
-        But a bill that came after the money did not ask for that part, so it gets a new deadline.
-        """
-        self.money = [money for money in self.money if money.source is not source]
-        for debt in list(self.debts):
-            lost = total_of(part for money, part in debt.covers if money.source is source)
-            debt.covers = [cover for cover in debt.covers if cover[0].source is not source]
-            if lost and source.first.entry_id < debt.claim.origin_id < reversal.entry_id:
-                debt.claim.amount -= lost
-                anew = replace(_claim(reversal, lost), is_charge=debt.claim.is_charge)
-                self._add_debt(debt.chain, anew)
 
     def _amend(self, chain: _Chain, movement: Movement, amount: Decimal) -> None:
         change, before = amount - chain.amount, chain.latest.paper
@@ -157,7 +184,8 @@ class _Replay:
             for debt in chain.debts:
                 _take_deadline(debt.claim, movement)
         if change > 0:
-            self._add_debt(chain, _claim(movement, change))
+            for claim in self._claims(movement, change):
+                self._add_debt(chain, claim)
         for debt in reversed(chain.debts):
             if (part := min(debt.claim.amount, -change)) > 0:
                 debt.lower(part)
@@ -166,6 +194,18 @@ class _Replay:
             named = self.chains.get(movement.pays_id or 0) or (chain if movement.pay_by else None)
             day, is_write_off = min(chain.first.day, movement.day), movement.kind == "write_off"
             self.money.append(_Money(-change, day, chain, named, is_write_off, self.charged_until))
+
+    def _claims(self, movement: Movement, amount: Decimal) -> Iterator[Claim]:
+        claim = _claim(movement, amount)
+        part, reversal = self.unasked.get(movement.entry_id, (ZERO, movement))
+        if part < amount:
+            yield replace(claim, amount=amount - part)
+        if part:
+            rest = replace(claim, amount=min(part, amount), is_unasked=True, bears_interest=False)
+            if (reversal.pay_by or reversal.day) > rest.pay_by:
+                _take_deadline(rest, reversal)
+                rest.origin_id = reversal.entry_id
+            yield rest
 
     def _add_debt(self, chain: _Chain, claim: Claim) -> None:
         debt, rate = _Debt(claim, chain), chain.latest.paper
@@ -218,7 +258,7 @@ def _claim(m: Movement, amount: Decimal) -> Claim:
         m.bears_interest,
         origin_id=m.entry_id,
         is_charge=bool(m.paper and m.paper.kind in CHARGES),
-        is_unasked=m.kind in ("refund", "reversal"),
+        is_unasked=m.kind == "refund",
     )
 
 

@@ -1,7 +1,7 @@
 """Collecting a month's claims through Betalingsservice."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -116,7 +116,7 @@ def _surplus(
     customer: Customer, account: OpenItems, asked: list[Collected], month: date
 ) -> Decimal:
     """What unanswered deliveries ask beyond their claims, which have shrunk since."""
-    amounts = {claim.origin_id: claim.amount for claim in account.claims}
+    amounts = _by_origin((claim, claim.amount) for claim in account.claims)
     surplus = ZERO
     for row in asked:
         since, excess = row.delivery.month, row.amount - amounts.get(row.entry_id, ZERO)
@@ -128,6 +128,13 @@ def _surplus(
         ):
             surplus += excess
     return surplus
+
+
+def _by_origin(parts: Iterable[tuple[Claim, Decimal]]) -> dict[int, Decimal]:
+    sums: dict[int, Decimal] = defaultdict(Decimal)
+    for claim, amount in parts:
+        sums[claim.origin_id] += amount
+    return sums
 
 
 def _less(claims: list[Claim], surplus: Decimal) -> list[Claim]:
@@ -182,10 +189,9 @@ def make_delivery(utility: Utility, month: date, today: date) -> Delivery:
         total=total_of(collection.amount for collection in collections),
         content=write_0601(creditor, number, today, collections),
     )
+    asked = _by_origin((claim, claim.open) for item in items for claim in item.claims)
     Collected.objects.bulk_create(
-        Collected(delivery=delivery, entry_id=claim.origin_id, amount=claim.open)
-        for item in items
-        for claim in item.claims
+        Collected(delivery=delivery, entry_id=pk, amount=amount) for pk, amount in asked.items()
     )
     return delivery
 
