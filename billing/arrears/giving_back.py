@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from billing.arrears.interest import RateMissing, Terms, accruals, interest_of
 from billing.arrears.notices import (
-    STEPS,
     charged_interest,
     charges_of,
     draft_interest,
@@ -26,15 +25,18 @@ NOT_LATE = say("You were not late after all.")
 
 
 def give_back(context: Context, customer: Customer, account: OpenItems) -> list[Draft]:
-    standing = list(charges_of(customer).filter(credit_notes=None, total__gt=0))
+    standing = list(charges_of(customer).filter(credit_notes=None).exclude(total=0))
+    with_fee = {d for d in standing if d.lines.exclude(kind="interest").exists()}
     least = max(context.utility.least_arrears, Decimal("0.01"))
-    undone = [d for d in standing if d.kind in STEPS and _overdue_for(d, account) < least]
+    undone = [d for d in standing if d in with_fee and _overdue_for(d, account) < least]
+    if undone:  # Their interest may be given back already, and must not be so twice.
+        undone += (document for document in standing if document.total < 0)
     excess = _excess_interest(context, customer, account, undone)
     for document in standing:
-        if document.kind == Document.Kind.INTEREST and document.total <= excess:
+        if document not in with_fee and 0 < document.total <= excess:
             undone.append(document)
             excess -= document.total
-    drafts = [draft_credit_note(context, d, NOT_LATE, is_outdated=True) for d in reversed(undone)]
+    drafts = [draft_credit_note(context, d, NOT_LATE, is_outdated=True) for d in undone]
     if excess > 0:
         why = say("We charged {amount} kr more than was owed.", amount=Kr(excess))
         today = Period.through(context.day, context.day)
@@ -47,9 +49,8 @@ def _overdue_for(notice: Document, account: OpenItems) -> Decimal:
     """In the morning, since a payment of that day cannot have been known."""
     day = notice.issue_date
     late = [claim for claim in account.claims if claim.pay_by < day and not claim.waits]
-    if notice.lines.exclude(kind="interest").exists():
-        late = grounds_for_fee(notice.customer, late, day)
-    return total_of(claim.open_after(day - ONE_DAY) for claim in late)
+    grounds = grounds_for_fee(notice.customer, late, day)
+    return total_of(claim.open_after(day - ONE_DAY) for claim in grounds)
 
 
 def _excess_interest(

@@ -30,31 +30,35 @@ def address_before(leaver: Agreement) -> dict[str, str] | None:
 
 
 @transaction.atomic
-def cancel_move(context: Context, site: Property, moved_on: date) -> Correction:
-    """Returns what was issued. With holds or slips nothing is, and the bills wait for staff."""
+def cancel_move(
+    context: Context, site: Property, moved_on: date, *, issues: bool = True
+) -> Correction:
+    """Returns what it does to the bills. With holds or slips, or without `issues`, they wait."""
     lock_properties(Property.objects.filter(pk=site.pk))
     move = move_on(site, moved_on)
     undo_move(site, move, address_before(move.leaver) if move.leaver else None)
-    correction = _follow(context, site, say("The move is called off."))
+    correction = _follow(context, site, say("The move is called off."), issues)
     for act in AFTER_CANCELLING:
         act(context, move)
     return correction
 
 
 @transaction.atomic
-def redate_move(context: Context, site: Property, moved_on: date, right: date) -> Correction:
+def redate_move(
+    context: Context, site: Property, moved_on: date, right: date, *, issues: bool = True
+) -> Correction:
     lock_properties(Property.objects.filter(pk=site.pk))
     move = move_on(site, moved_on)
     if right == move.day:
         raise Refusal(say("That is the day that is registered."))
     if change_moving_day(site, move, right, reported_on=context.day) == move.day:
         raise Refusal(say("It is too late to count the move from before {day}.", day=move.day))
-    return _follow(context, site, say("The moving day is corrected."))
+    return _follow(context, site, say("The moving day is corrected."), issues)
 
 
-def _follow(context: Context, site: Property, reason: object) -> Correction:
+def _follow(context: Context, site: Property, reason: object, issues: bool) -> Correction:
     hand_vacancies_to_owners(Property.objects.filter(pk=site.pk))
     correction = plan_correction(context, site, reason)
-    if not (correction.holds or correction.slips):
+    if issues and not (correction.holds or correction.slips):
         correct(context, site, reason)
     return correction

@@ -12,7 +12,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from billing.ledger.claims import CHARGES, Claim, Movement
+from billing.ledger.claims import CHARGES, Claim, Movement, Paper
 from tariffs.engine.money import ZERO, total_of
 
 _CASH = ("payment", "refund")
@@ -208,22 +208,29 @@ class _Replay:
             yield rest
 
     def _add_debt(self, chain: _Chain, claim: Claim) -> None:
-        debt, rate = _Debt(claim, chain), chain.latest.paper
+        debt, first, rate = _Debt(claim, chain), chain.first.paper, chain.latest.paper
+        claim.is_charge = bool(first and first.kind in CHARGES)
         if rate and rate.is_due_after_move:
-            settlements = (
-                m
-                for m in self.movements
-                if m.paper
-                and (m.paper.kind, m.paper.agreement_id) == ("move_settlement", rate.agreement_id)
-                and m.paper.period_end <= rate.due_date
-            )
-            if settlement := next(settlements, None):
+            if settlement := self._settlement_of(rate):
                 _take_deadline(claim, settlement)
                 debt.asked_by = self.chains[settlement.entry_id]
             else:
                 claim.waits, claim.bears_interest = True, False
         chain.debts.append(debt)
         self.debts.append(debt)
+
+    def _settlement_of(self, rate: Paper) -> Movement | None:
+        """The first that took the rate for one after the move, unless that move was called off."""
+        credited = {m.reverses_id for m in self.movements}
+        own = [
+            m
+            for m in self.movements
+            if m.paper
+            and (m.paper.kind, m.paper.agreement_id) == ("move_settlement", rate.agreement_id)
+            and m.paper.period_end <= rate.due_date
+        ]
+        standing = [self.chains[m.entry_id] for m in own if m.entry_id not in credited]
+        return next((m for m in own if self.chains[m.entry_id] in standing), None)
 
     def _share_out(self) -> None:
         """Money goes to the claim that it names and those due with it, then to the oldest."""
@@ -234,8 +241,8 @@ class _Replay:
         for money in at_hand:
             if named := money.named:
                 deadlines = {named.latest.pay_by, *(debt.claim.pay_by for debt in named.debts)}
-                _cover(money, named.debts)
-                _cover(money, (debt for debt in debts if debt.claim.pay_by in deadlines))
+                own = [*named.debts, *(debt for debt in debts if debt.claim.pay_by in deadlines)]
+                _cover(money, sorted(own, key=lambda debt: debt.claim.is_unasked))
         debts.sort(key=lambda debt: debt.claim.waits)
         for money in at_hand:
             _cover(money, debts)
@@ -257,7 +264,6 @@ def _claim(m: Movement, amount: Decimal) -> Claim:
         m.pay_by or m.day,
         m.bears_interest,
         origin_id=m.entry_id,
-        is_charge=bool(m.paper and m.paper.kind in CHARGES),
         is_unasked=m.kind == "refund",
     )
 

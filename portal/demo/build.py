@@ -27,7 +27,7 @@ from tariffs.engine import Period, Refusal, say
 from tariffs.files.loading import load_utility, read_source
 from tariffs.models import Utility
 
-LATE_PAYER, REFUNDED = "1003", "1005"
+LATE_PAYER, REFUNDED, MISMEASURED = "1003", "1005", "1004"
 
 
 def customer_login(slug: str) -> str:
@@ -80,6 +80,7 @@ def _build_utility(slug: str, now: datetime) -> Utility:
         if (today - day).days < 130:
             chase_arrears(Context.load(utility, day))
     _overpay_and_refund(utility, now)
+    _find_a_mistake(utility, today)
     return utility
 
 
@@ -131,3 +132,12 @@ def _overpay_and_refund(utility: Utility, now: datetime) -> None:
     due = refunds.refunds_due(utility, now.date())
     if keys := {refund.key for refund in due if refund.account}:
         refunds.pay_out(utility, keys, now, None)
+
+
+def _find_a_mistake(utility: Utility, today: date) -> None:
+    """One home turns out to be smaller than it was billed for, and waits under Rettelser."""
+    site = utility.properties.get(agreements__customer__customer_no=MISMEASURED)
+    site.area_m2 = site.area_m2 and site.area_m2 * 3 // 4
+    site.save()
+    for chunk in runs.create_correcting_run(utility, today).chunks.all():
+        runs.bill_chunk(chunk.pk)

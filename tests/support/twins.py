@@ -205,6 +205,13 @@ class Office(Town):
 
     # How it ended.
 
+    def close_accounts(self):
+        """What is too small to remind about, they see in the portal and pay."""
+        self.refund()
+        for customer, account in all_accounts(self.row.customers.all()):
+            if 0 < account.balance < self.row.least_arrears:
+                self._book("right", self.today, customer, account.balance, None)
+
     def billed(self):
         sums = (
             self.row.documents.order_by()

@@ -26,6 +26,8 @@ from tariffs.common.voices import spoken
 from tariffs.engine import Refusal, say
 from tariffs.engine.text import Kr
 
+# Whoever registers a move can mend it. If they may not issue bills, the next run does that.
+MEND = "supply.change_agreement"
 Mend = Callable[[Move, dict[str, Any]], Correction]
 
 
@@ -116,24 +118,28 @@ def _departures(site: Property) -> list[Move]:
 
 
 @PropertyAdmin.add_tool
-@tool(_("Correct a moving day"), permission=ISSUE, when=moves_at)
+@tool(_("Correct a moving day"), permission=MEND, when=moves_at)
 def redate_move(self: ScopedAdmin, request: HttpRequest, site: Property) -> HttpResponseBase:
     context = Context.load(site.utility, timezone.localdate())
     form = RedatingForm(
         posted(request),
         moves_at(site),
-        lambda move, values: moves.redate_move(context, site, move.day, values["day"]),
+        lambda move, values: moves.redate_move(
+            context, site, move.day, values["day"], issues=request.user.has_perm(ISSUE)
+        ),
     )
     return _page(self, request, site, _("Correct a moving day"), form)
 
 
 @PropertyAdmin.add_tool
-@tool(_("Call off a move"), permission=ISSUE, when=_departures)
+@tool(_("Call off a move"), permission=MEND, when=_departures)
 def cancel_move(self: ScopedAdmin, request: HttpRequest, site: Property) -> HttpResponseBase:
     context = Context.load(site.utility, timezone.localdate())
     form = MendingForm(
         posted(request),
         _departures(site),
-        lambda move, _values: moves.cancel_move(context, site, move.day),
+        lambda move, _values: moves.cancel_move(
+            context, site, move.day, issues=request.user.has_perm(ISSUE)
+        ),
     )
     return _page(self, request, site, _("Call off a move"), form)

@@ -1,5 +1,6 @@
 """The page of all corrections that wait (Rettelser): tick, and issue."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin, messages
@@ -17,6 +18,7 @@ from billing.invoicing.models import Change, Chunk, PendingCorrection, Run
 from billing.supply.models import Agreement
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool, utilities_of
 from tariffs.common.admin.tools import admin_url
+from tariffs.engine.money import total_of
 from tariffs.models import Utility
 
 ISSUE, CHECK = "invoicing.add_document", "invoicing.add_run"
@@ -64,14 +66,15 @@ class PendingCorrectionAdmin(ReadOnly, ScopedAdmin):
         listed = rows.select_related("site", "customer", "utility").order_by("-is_slip", "pk")
         shown = Paginator(listed, self.list_per_page).get_page(request.GET.get("p"))
         noted = Change.objects.filter(customer__utility__in=utilities).values("customer")
+        amounts = [Decimal(d[1]) for own in rows.values_list("differences", flat=True) for d in own]
         page |= {
+            "more": total_of(amount for amount in amounts if amount > 0),
+            "back_to_them": total_of(amount for amount in amounts if amount < 0),
             "shown": shown,
             "rows": rechecks.with_customers(shown),
             "totals": rows.aggregate(
                 sound=Count("pk", filter=SOUND),
                 newest=Max("pk"),
-                more=Sum("total", filter=Q(total__gt=0), default=0),
-                back=Sum("total", filter=Q(total__lt=0), default=0),
             ),
             "dismissed": own.filter(status=Status.DISMISSED).count(),
             "unchecked": sum(len(rechecks.changed_sites(utility)) for utility in utilities)

@@ -4,6 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+import time_machine
+from django.contrib.auth.models import User
 
 from billing.arrears.deposits import ask_for_deposit, held
 from billing.invoicing.delivery.pdfs import pdf_of
@@ -137,6 +139,20 @@ def test_staff_see_what_calling_off_does_before_it_is_done(moved, office):
         assert len(stays(moved)) == 2
         insist(client, url, asking)
     assert (len(stays(moved)), moved.balance(2)) == (1, "0.00")
+
+
+def test_customer_service_calls_a_move_off_and_leaves_the_bills_to_the_run(moved, client):
+    user = User.objects.get(username="staff")
+    user.user_permissions.clear()
+    user.roles.create(utility=moved.utility, kind="service")
+    url = admin_url(Property.objects.get(), "cancel_move")
+    with time_machine.travel("2023-10-25"):
+        client.force_login(user)
+        insist(client, url, submit(client, url))
+    assert len(stays(moved)) == 1 and moved.documents("credit_note") == []
+
+    moved.bill("2023-10-26")
+    assert moved.balance(2) == "0.00"
 
 
 def test_a_move_that_is_called_off_can_be_registered_again(moved):

@@ -28,6 +28,10 @@ START = date(2023, 7, 1)
 MANNER = st.sampled_from(["right", "wrong", "very wrong", "late"])
 
 
+def once_a_day(kind):
+    return precondition(lambda twins: kind not in twins.today)
+
+
 class Twins(RuleBasedStateMachine):
     def __init__(self, folder, clock):
         super().__init__()
@@ -36,7 +40,7 @@ class Twins(RuleBasedStateMachine):
         self.day = START.replace(day=25)
         self.meter, self.fitted_at, self.tenant = "M1", Decimal(0), 1
         self.used = {START: Decimal(100)}  # The heat so far, on the days that are read.
-        self.today = set()  # Each kind of thing happens once a day at most.
+        self.today = set()
 
     @initialize(by_bank=st.booleans(), approves=st.booleans())
     def open(self, by_bank, approves):
@@ -50,10 +54,10 @@ class Twins(RuleBasedStateMachine):
         getattr(self.wrong, method)(manner, *args)
 
     def read(self, day, manner):
-        if day not in self.used:
-            last = max(self.used)
-            self.used[day] = self.used[last] + Decimal("0.05") * (day - last).days
-            self.tell(manner, "reading", self.meter, day, self.used[day] - self.fitted_at)
+        self.today.add("reading")
+        last = max(self.used)
+        self.used[day] = self.used[last] + Decimal("0.05") * (day - last).days
+        self.tell(manner, "reading", self.meter, day, self.used[day] - self.fitted_at)
 
     def month(self, manner="right", booking="right"):
         first = add_months(self.day.replace(day=1), 1)
@@ -70,44 +74,43 @@ class Twins(RuleBasedStateMachine):
         for _ in range(months):
             self.month(manner, booking)
 
-    def is_new(self, kind):
-        is_new = kind not in self.today
-        self.today.add(kind)
-        return is_new
-
+    @once_a_day("area")
     @rule(area=st.integers(60, 300), manner=MANNER)
     def the_area_changes(self, area, manner):
-        if self.is_new("area"):
-            self.tell(manner, "area", self.day, area)
+        self.today.add("area")
+        self.tell(manner, "area", self.day, area)
 
+    @once_a_day("reading")
     @rule(manner=st.sampled_from(["right", "late"]))
     def the_meter_is_swapped(self, manner):
-        if self.is_new("meter"):
-            self.read(self.day, "right")
-            old, last = self.meter, self.used[self.day] - self.fitted_at
-            self.meter, self.fitted_at = f"N{self.day}", self.used[self.day]
-            self.tell(manner, "swap", old, self.meter, self.day, last)
+        self.read(self.day, "right")
+        old, last = self.meter, self.used[self.day] - self.fitted_at
+        self.meter, self.fitted_at = f"N{self.day}", self.used[self.day]
+        self.tell(manner, "swap", old, self.meter, self.day, last)
 
+    @once_a_day("reading")
     @rule(manner=MANNER, reading=MANNER, days_off=st.sampled_from([-20, 9, 45]))
     def somebody_moves(self, manner, reading, days_off):
-        if self.is_new("meter"):
-            self.tenant += 1
-            self.read(self.day, reading)
-            self.tell(manner, "moving", self.day, self.tenant, timedelta(days_off))
+        self.tenant += 1
+        self.read(self.day, reading)
+        self.tell(manner, "moving", self.day, self.tenant, timedelta(days_off))
 
+    @once_a_day("reading")
     @rule()
     def a_move_is_registered_that_never_happens(self):
-        if self.is_new("meter"):
-            self.read(self.day, "right")
-            self.wrong.false_move(self.day)
+        self.read(self.day, "right")
+        self.wrong.false_move(self.day)
 
+    @once_a_day("price")
     @rule(price=st.integers(400, 700), manner=MANNER)
     def the_price_changes(self, price, manner):
-        if self.is_new("price"):
-            self.tell(manner, "price", add_months(self.day.replace(day=1), 1), price)
+        self.today.add("price")
+        self.tell(manner, "price", add_months(self.day.replace(day=1), 1), price)
 
+    @once_a_day("refund")
     @rule()
     def refunds_are_paid(self):
+        self.today.add("refund")
         for office in self.both:
             office.refund()
 
@@ -140,7 +143,7 @@ class Twins(RuleBasedStateMachine):
             self.wrong.issue_corrections()
             self.month()
         for office in self.both:
-            office.refund()
+            office.close_accounts()
 
         assert self.wrong.billed() == self.right.billed()
         assert self.wrong.balances() == self.right.balances() == {}

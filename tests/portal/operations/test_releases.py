@@ -43,6 +43,26 @@ def test_a_releases_database_is_migrated_whole_and_can_be_billed_on(elsewhere, r
     rates = [d for d in elsewhere.rows("export_documents", *HORSENS) if d["due_date"] > "2024-11"]
     assert {rate["customer_no"] for rate in rates} == {"1", "101", "3", "4"}
     assert [rate["total"] for rate in rates if rate["customer_no"] == "4"] == ["4172.40"]
-    assert "in order" in elsewhere("verify_books")
+    assert elsewhere("verify_books").startswith("The books are in order")
     with pytest.raises((psycopg.Error, sqlite3.Error), match="cannot be changed"):
         elsewhere.execute("DELETE FROM ledger_posting")
+
+
+def test_the_corrections_and_moves_of_0_1_0_can_be_worked_on(elsewhere):
+    dump = (RELEASES / "0.1.0" / f"{connection.vendor}.sql.gz").read_bytes()
+    elsewhere.execute(gzip.decompress(dump).decode())
+    elsewhere("migrate")
+    on_the_day = ("--date", "2024-09-11")
+
+    # No. 1's area went from 130 to 140, and 0.1.0 corrected the settlement but not the budget.
+    assert elsewhere("correct_settlements", *HORSENS, "--all", *on_the_day).splitlines() == [
+        "1 Prøve Kunde 1: +0.00 kr, budget +295.00 kr",
+        "Documents issued: 0.",
+    ]
+    elsewhere("chase_arrears", *HORSENS, *on_the_day)
+    elsewhere("cancel_move", *HORSENS, "P2", "--moved-on", "2023-10-01", *on_the_day)
+    balances = {
+        row["customer_no"]: row["balance"] for row in elsewhere.rows("export_balances", *HORSENS)
+    }
+    assert (balances["1"], balances["101"]) == ("295.00", "0.00")
+    assert elsewhere("verify_books").startswith("The books are in order")
