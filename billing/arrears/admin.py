@@ -158,7 +158,7 @@ def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     def act(values: dict[str, Any]) -> HttpResponseBase:
         outcome = chase_arrears(_today(values["utility"]))
         self.message_user(request, _("Documents issued: %d.") % len(outcome.documents))
-        for problem in outcome.problems[:20]:
+        for problem in (*outcome.notes, *outcome.problems[:20]):
             self.message_user(request, spoken(problem), messages.WARNING)
         return redirect(admin_url(Document, "changelist"))
 
@@ -173,6 +173,8 @@ def chase_ahead(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     page: dict[str, Any] = {}
     if form.is_valid():
         outcome = preview(Context.load(form.cleaned_data["utility"], form.cleaned_data["day"]))
-        page = summary_of([(outcome.documents, [spoken(text) for text in outcome.problems])])
+        page = summary_of(
+            [(outcome.documents, [spoken(text) for text in (*outcome.notes, *outcome.problems)])]
+        )
     intro = _("Who would be reminded on that day, if no more is paid. Nothing is issued.")
     return ahead_page(self, request, _("Preview reminders"), form, intro=intro, **page)

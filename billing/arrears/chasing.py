@@ -26,6 +26,7 @@ from billing.ledger.banking_days import banking_day_from
 from billing.ledger.booking import lock_accounts
 from billing.ledger.claims import CHARGES
 from billing.ledger.open_items import OpenItems, all_accounts
+from billing.payments.ways import is_awaited
 from billing.supply.models import Customer
 from tariffs.engine import Refusal, say
 from tariffs.engine.money import total_of
@@ -37,6 +38,15 @@ from tariffs.engine.text import Message
 class Outcome:
     documents: list[Document] = field(default_factory=list)
     problems: list[Message] = field(default_factory=list)
+    awaited: int = 0  # Customers whom Betalingsservice may have collected from.
+
+    @property
+    def notes(self) -> list[Message]:
+        text = say(
+            "Not reminded until Betalingsservice's answer (0602) is imported: {count}",
+            count=self.awaited,
+        )
+        return [text] if self.awaited else []
 
 
 @transaction.atomic
@@ -55,7 +65,7 @@ def chase_arrears(context: Context, *, today: date | None = None) -> Outcome:
         ):
             continue
         try:
-            drafts += _next_document(context, customer, account, terms, outcome.problems)
+            drafts += _next_document(context, customer, account, terms, outcome)
         except Refusal as refusal:
             outcome.problems.append(say("{code}: {cause}", code=customer, cause=refusal.messages))
     outcome.documents += issue(context, drafts)
@@ -131,11 +141,14 @@ def _next_step(context: Context, customer: Customer, account: OpenItems) -> Kind
 
 
 def _next_document(
-    context: Context, customer: Customer, account: OpenItems, terms: Terms, problems: list[Message]
+    context: Context, customer: Customer, account: OpenItems, terms: Terms, outcome: Outcome
 ) -> Iterator[Draft]:
     if is_paused(customer, account, context.day):
         return
     step = _next_step(context, customer, account)
+    if step and is_awaited(context.utility, customer, account.late(context.day), context.day):
+        outcome.awaited += 1
+        return
     is_paid_up = all(claim.is_charge for claim in account.late(context.day))
     if not (step or is_paid_up):
         return
@@ -143,7 +156,7 @@ def _next_document(
     try:
         interest = interest_lines(context, customer, account, terms)
     except RateMissing as missing:
-        problems += [message for message in missing.messages if message not in problems]
+        outcome.problems += [m for m in missing.messages if m not in outcome.problems]
     if step:
         yield draft_notice(context, customer, account, step, interest)
     elif interest and interest[0].amount >= context.utility.least_arrears:

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from billing.arrears.interest import RateMissing, Terms, accruals, interest_of
 from billing.arrears.notices import (
+    bearing_interest,
     charged_interest,
     charges_of,
     draft_interest,
@@ -60,6 +61,7 @@ def _excess_interest(
     lines = [c for c in charged_interest(customer) if not (c.is_credited or c.document_id in gone)]
     if days := [line.day for line in lines if line.amount > 0]:
         with suppress(RateMissing):
-            owed = interest_of(accruals(account.claims, Terms.of(context.utility), max(days)))
+            claims = bearing_interest(customer, account)
+            owed = interest_of(accruals(claims, Terms.of(context.utility), max(days)))
             return total_of(line.amount for line in lines) - owed
     return ZERO

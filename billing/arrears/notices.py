@@ -17,6 +17,7 @@ from billing.invoicing.models.content import Share
 from billing.invoicing.models.documents import OUTDATED
 from billing.ledger.claims import CHARGES, Claim
 from billing.ledger.open_items import OpenItems
+from billing.payments.ways import missed_by_us
 from billing.supply.models import Customer
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Bill, Period, price_once, say
@@ -82,17 +83,31 @@ def charged_interest(customer: Customer) -> list[Charged]:
     return [Charged(pk, day, until, amount, bool(note)) for pk, day, until, amount, note in rows]
 
 
+def bearing_interest(customer: Customer, account: OpenItems) -> list[Claim]:
+    """What we forgot to collect bears none until a notice has asked for it."""
+    if not (missed := missed_by_us(customer, account.claims)):
+        return list(account.claims)
+    notices = charges_of(customer).filter(kind__in=STEPS).order_by("number")
+    asked = list(notices.values_list("issue_date", "pay_by"))
+    claims = [claim for claim in account.claims if claim.origin_id not in missed]
+    for claim in (claim for claim in account.claims if claim.origin_id in missed):
+        if day := next((pay_by for issued, pay_by in asked if issued > claim.pay_by), None):
+            claims.append(replace(claim, due_date=day, pay_by=day))
+    return claims
+
+
 def interest_lines(
     context: Context, customer: Customer, account: OpenItems, terms: Terms
 ) -> list[DocumentLine]:
     """All that has run up, less all that was charged: so no day is charged twice."""
-    parts = accruals(account.claims, terms, context.day)
+    claims = bearing_interest(customer, account)
+    parts = accruals(claims, terms, context.day)
     lines = charged_interest(customer)
     charged = total_of(line.amount for line in lines if not line.is_credited)
     last = max(lines, key=lambda line: line.day, default=None)
     if last and any(line.is_credited for line in lines):
         # What staff have forgiven stays so, as far as it was ever owed.
-        owed_then = interest_of(accruals(account.claims, terms, last.day))
+        owed_then = interest_of(accruals(claims, terms, last.day))
         charged = max(charged, min(total_of(line.amount for line in lines), owed_then))
     amount = interest_of(parts) - charged
     if amount <= 0:
@@ -109,11 +124,15 @@ def interest_lines(
 def grounds_for_fee(customer: Customer, late: Sequence[Claim], day: date) -> list[Claim]:
     """An unpaid fee is no ground for another, nor is what the customer has not been told to pay."""
     told = charges_of(customer).filter(kind__in=STEPS, issue_date__lt=day)
+    missed = missed_by_us(customer, late)
     return [
         claim
         for claim in late
         if not claim.is_charge
-        and (not claim.is_unasked or told.filter(issue_date__gt=claim.pay_by).exists())
+        and (
+            not (claim.is_unasked or claim.origin_id in missed)
+            or told.filter(issue_date__gt=claim.pay_by).exists()
+        )
     ]
 
 

@@ -9,6 +9,9 @@ class PaymentsConfig(AppConfig):
     def ready(self) -> None:
         from billing.imports.importing import IMPORTERS
         from billing.imports.models import Kind
+        from billing.invoicing.delivery.statement import Statement
         from billing.payments.bank_csv import IMPORTER
+        from billing.payments.ways import way_of
 
         IMPORTERS[Kind.PAYMENTS] = IMPORTER
+        Statement.find_way = staticmethod(way_of)

@@ -51,7 +51,8 @@ def deadline(month: date) -> date:
 def deadline_warning(month: date, today: date) -> Message | None:
     if today > deadline(month):
         return say(
-            "The deadline for this month was {day}. A late delivery costs extra, or is refused.",
+            "The deadline for this month was {day}. A late delivery costs extra, or is refused. "
+            "Since then, customers have been told to pay by hand, so some may pay twice.",
             day=deadline(month),
         )
     if (deadline(month) - today).days <= 7:
@@ -190,8 +191,10 @@ def make_delivery(utility: Utility, month: date, today: date) -> Delivery:
         content=write_0601(creditor, number, today, collections),
     )
     asked = _by_origin((claim, claim.open) for item in items for claim in item.claims)
+    automatic = {claim.origin_id for item in items if item.mandate for claim in item.claims}
     Collected.objects.bulk_create(
-        Collected(delivery=delivery, entry_id=pk, amount=amount) for pk, amount in asked.items()
+        Collected(delivery=delivery, entry_id=pk, amount=amount, by_mandate=pk in automatic)
+        for pk, amount in asked.items()
     )
     return delivery
 
@@ -214,6 +217,7 @@ def _collection(item: ToCollect) -> Collection:
         name=customer.name,
         address=customer.address,
         postcode=customer.postcode,
+        city=customer.city,
         due_date=claims[0].due_date,
         amount=amount,
         reference=next((d.number for d in documents if d.entry_id == claims[0].entry_id), 0),

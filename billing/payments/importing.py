@@ -1,73 +1,97 @@
-"""Betalingsservice and camt files: recognised by content, and taken whole or not at all."""
+"""Payment files that are not tables: recognised by content, and refused whole if damaged."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.db import transaction
+from django.utils import timezone
 
-from billing.imports.numbered import customers_by_number
-from billing.payments import matching
-from billing.payments.formats.bs_reader import MandateNews, read_delivery
+from billing.payments import mandates, matching
+from billing.payments.formats import recognising
+from billing.payments.formats.accounts import OwnAccount
+from billing.payments.formats.bs_reader import read_delivery
 from billing.payments.formats.camt import read_camt
+from billing.payments.formats.fi_advice import read_advice
+from billing.payments.formats.reported import Foreign, Unread
+from billing.payments.tally import Tally
 from tariffs.engine import Refusal, say
 from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 MAX_BYTES = 100_000_000
+_READ = (recognising.CAMT, recognising.BETALINGSSERVICE, recognising.FI_ADVICE)
 
 
 class Result(NamedTuple):
     counts: list[tuple[Message, int]]
     notes: list[Message]
+    reconciliation: Sequence[Message] = ()
 
     @property
     def summary(self) -> list[Message]:
+        counted = [(what, count) for what, count in self.counts if count]
         return [
-            say("{what}: {count}", what=what, count=count) for what, count in self.counts if count
-        ]
+            *(say("{what}: {count}", what=what, count=count) for what, count in counted),
+            *self.reconciliation,
+        ] or [say("The file has no lines.")]
 
 
 def is_table(head: bytes) -> bool:
-    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return not (start.startswith(b"<") or (start.startswith(b"BS") and start[2:5].isdigit()))
+    """Only a whole zip file shows for certain whether it is a spreadsheet."""
+    return recognising.format_of(head) == recognising.TABLE
 
 
 @transaction.atomic
 def import_file(utility: Utility, content: bytes, file_name: str) -> Result:
     if len(content) > MAX_BYTES:
-        raise Refusal(say("The file is larger than {size} MB. Split it in several.", size=100))
-    if b"<" not in content[:20]:
-        received = read_delivery(content, utility.pbs_no)
-        counts = matching.take_in(utility, received.payments, file_name)
-        stored = _store_mandates(utility, received.mandates, received.notes)
-        return Result([*counts, (say("Mandates"), stored)], received.notes)
-    statement = read_camt(content)
-    own = utility.bank_reg_no + utility.bank_account_no
-    for account in statement.accounts:
-        # A demo's account is made up, so it takes any bank's example.
-        if own and not utility.is_demo and not account.endswith((own, utility.bank_account_no)):
-            raise Refusal(
-                say("The file is for account {other}, not {own}.", other=account, own=own)
-            )
-    counts = matching.take_in(utility, statement.lines, file_name)
-    return Result(
-        [*counts, (say("Passed over: not yet booked, or not in kroner"), statement.passed_over)], []
-    )
+        raise recognising.too_large(MAX_BYTES)
+    tally = Tally()
+    read = _import_zip if recognising.format_of(content) == recognising.ZIP else _import_one
+    more = read(utility, content, file_name, tally)
+    return Result([*tally.counts, *more], tally.notes, tally.reconciliation)
 
 
-def _store_mandates(utility: Utility, news: Sequence[MandateNews], notes: list[Message]) -> int:
-    customers, stored = customers_by_number(utility) if news else None, 0
-    for item in news:
-        customer = customers and matching.find_customer(customers, item.customer_no)
-        if not customer:
-            notes.append(
-                say("There is no {what} “{number}”.", what=say("customer"), number=item.customer_no)
+def _import_one(
+    utility: Utility, content: bytes, file_name: str, tally: Tally
+) -> list[tuple[Message, int]]:
+    kind, own, more = recognising.format_of(content), OwnAccount.of(utility), []
+    if kind == recognising.CAMT:
+        unread, notes = list[Unread](), list[Message]()
+        lines = read_camt(content, own, unread).lines
+    elif kind == recognising.FI_ADVICE:
+        lines, unread, notes = read_advice(content, own)
+    elif kind == recognising.BETALINGSSERVICE:
+        received = read_delivery(content, utility.pbs_no, utility.debtor_group)
+        more = mandates.take_news(utility, received, timezone.localdate())
+        lines, unread, notes = received.payments, received.unread, received.notes
+    else:
+        raise recognising.not_read(kind)
+    tally.notes += notes
+    tally.pass_over(unread)
+    matching.take_in(utility, lines, file_name, tally)
+    return more
+
+
+def _import_zip(
+    utility: Utility, content: bytes, file_name: str, tally: Tally
+) -> list[tuple[Message, int]]:
+    more, foreign, has_ours = [], list[Message](), False
+    for name, part in recognising.unzipped(content, MAX_BYTES):
+        if recognising.format_of(part) not in _READ:
+            tally.notes.append(
+                say(
+                    "{name} in the zip file is not read. Unpack it, and import it alone.", name=name
+                )
             )
             continue
-        values = {"known_as": item.customer_no, "started_on": item.started_on}
-        mandate, _created = customer.mandates.get_or_create(number=item.number, defaults=values)
-        if item.ended_on:  # An older file, read later, must not bring it back.
-            mandate.ended_on = item.ended_on
-            mandate.save()
-        stored += 1
-    return stored
+        try:
+            more += _import_one(utility, part, f"{file_name}/{name}", tally)
+            has_ours = True
+        except Foreign as refusal:
+            foreign += refusal.messages
+            tally.pass_over(refusal.unread)
+        except Refusal as refusal:
+            raise Refusal(say("{name}: {cause}", name=name, cause=refusal.messages)) from None
+    if not has_ours:
+        raise Refusal(*foreign or tally.notes or [say("The file is empty.")])
+    return more

@@ -1,20 +1,27 @@
 """Books what the banks report, each payment once. What cannot be matched waits for staff."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from itertools import islice
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 
-from billing.imports.job import UNCHANGED
 from billing.imports.numbered import Numbered, customers_by_number
 from billing.invoicing.models import Document
+from billing.ledger.balances import receivables
 from billing.ledger.booking import book_payment, lock_accounts, reverse
 from billing.ledger.models import Entry
-from billing.payments.formats.reported import Reported
+from billing.payments.formats.reported import NO_DAY, Reported, payment_ids_in
+from billing.payments.lumps import point_out_lumps
 from billing.payments.models import BankLine
+from billing.payments.repeats import NEAR, Arrival, recognise, remember
+from billing.payments.sightings import sightings_of
+from billing.payments.tally import KNOWN, Tally
+from billing.payments.tally import OUTCOMES as OUTCOMES
 from billing.supply.models import Customer
 from tariffs.common.cpr import without_cpr
 from tariffs.common.voices import in_all_languages
@@ -23,11 +30,7 @@ from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 Event, Status = BankLine.Event, BankLine.Status
-OUTCOMES = {
-    Status.BOOKED: say("Booked"),
-    Status.WAITING: say("Waiting for staff"),
-    Status.NOTED: say("Not booked"),
-}
+_CASH = (Entry.Kind.PAYMENT, Entry.Kind.REFUND)
 
 
 def find_customer(customers: Numbered[Customer], padded: str) -> Customer | None:
@@ -39,40 +42,133 @@ def find_customer(customers: Numbered[Customer], padded: str) -> Customer | None
 
 @transaction.atomic
 def take_in(
-    utility: Utility, reported: Sequence[Reported], file_name: str
+    utility: Utility, reported: Sequence[Reported], file_name: str, tally: Tally | None = None
 ) -> list[tuple[Message, int]]:
-    """Returns how many lines had each outcome."""
+    """`reported` is one file's lines. Returns how many lines had each outcome."""
     lock_accounts(utility.pk)
-    customers = customers_by_number(utility) if any(r.customer_no for r in reported) else None
-    counts: Counter[str] = Counter()
-    rows = iter(reported)
-    unclaimed: dict[str, list[BankLine]] = {}  # Stored lines that no line of this file has matched.
-    taken: Counter[str] = Counter()
-    while batch := list(islice(rows, 500)):
-        documents = _documents(utility, batch)
-        lines = [_line(utility, item, documents, customers, file_name) for item in batch]
-        fresh = {line.fingerprint for line, _document in lines} - unclaimed.keys()
-        unclaimed |= {mark: [] for mark in fresh}
-        for stored in utility.bank_lines.filter(fingerprint__in=fresh):
-            unclaimed[stored.fingerprint].append(stored)
-            taken[stored.fingerprint] += 1
-        for line, document in lines:
-            if _claim_twin(line, unclaimed[line.fingerprint]):
-                counts["known"] += 1
-                continue
-            line.occurrence = taken[line.fingerprint]
-            taken[line.fingerprint] += 1
-            _settle(line, document)
-            line.save()
-            counts[line.status] += 1
+    tally = tally or Tally()
+    tally.expect(reported)
+    arrivals = list(_arrivals(utility, reported, file_name))
+    recognise(utility, arrivals)
+    _number([arrival.line for arrival in arrivals if not arrival.known_as], utility)
+    typed = _typed_payments(utility, arrivals)
+    taken = [
+        _meet_again(arrival, arrival.known_as) if arrival.known_as else _store(arrival, typed)
+        for arrival in arrivals
+    ]
+    changed = point_out_lumps(utility, {item.booked_on for item in reported} - {NO_DAY})
     # A chargeback can arrive before the payment that it takes back.
-    for line in utility.bank_lines.filter(event=Event.CHARGEBACK, status=Status.WAITING):
+    early = utility.bank_lines.filter(event=Event.CHARGEBACK, status=Status.WAITING, repeats=None)
+    for line in early.exclude(collection=""):
         _charge_back(line)
         line.save()
-    return [
-        (UNCHANGED, counts["known"]),
-        *((name, counts[status]) for status, name in OUTCOMES.items()),
-    ]
+        changed.append(line)
+    statuses = {line.pk: line.status for line in changed}
+    for item, new in zip(reported, taken, strict=True):
+        tally.add(statuses.get(new.pk, new.status) if new else KNOWN, item.money)
+        if new and item.doubt:
+            tally.notes.append(item.doubt)
+    return tally.counts
+
+
+def _arrivals(utility: Utility, reported: Sequence[Reported], file_name: str) -> Iterator[Arrival]:
+    customers = customers_by_number(utility) if any(r.customer_no for r in reported) else None
+    # A line without a date is listed beside the others of its file.
+    some_day = max((item.day for item in reported), default=NO_DAY)
+    some_day = timezone.localdate() if some_day == NO_DAY else some_day
+    rows = zip(reported, sightings_of(reported), strict=True)
+    while batch := list(islice(rows, 500)):
+        documents = _documents(utility, [item for item, _sighting in batch])
+        for item, sighting in batch:
+            line, document = _line(utility, item, documents, customers, file_name)
+            line.day = some_day if item.day == NO_DAY else item.day
+            remember(line, sighting)
+            yield Arrival(line, sighting, document)
+
+
+def _number(lines: Sequence[BankLine], utility: Utility) -> None:
+    taken: Counter[str] = Counter()
+    marks = iter({line.fingerprint for line in lines})
+    while batch := list(islice(marks, 500)):
+        taken.update(
+            utility.bank_lines.filter(fingerprint__in=batch).values_list("fingerprint", flat=True)
+        )
+    for line in lines:
+        line.occurrence = taken[line.fingerprint]
+        taken[line.fingerprint] += 1
+
+
+def _typed_payments(utility: Utility, arrivals: Sequence[Arrival]) -> dict[object, list[date]]:
+    """The days of payments that staff have typed before the file came, by customer and amount."""
+    typed: dict[object, list[date]] = defaultdict(list)
+    if days := [arrival.line.day for arrival in arrivals]:
+        postings = receivables().filter(
+            entry__utility=utility,
+            entry__kind=Entry.Kind.PAYMENT,
+            entry__day__range=(min(days) - NEAR, max(days) + NEAR),
+            entry__bank_line=None,
+            entry__reversals=None,
+        )
+        for customer, amount, day in postings.values_list(
+            "entry__customer", "amount", "entry__day"
+        ):
+            typed[customer, -amount].append(day)
+    return typed
+
+
+def _store(arrival: Arrival, typed: dict[object, list[date]]) -> BankLine:
+    line, other = arrival.line, arrival.resembles
+    by_hand = typed.get((line.customer_id, line.amount), []) if line.event == Event.PAYMENT else []
+    # Where the earlier line told too little to be booked, that one is the doubtful one.
+    tells_more = (
+        other is not None
+        and (line.customer_id and not line.cause)
+        and (other.customer_id is None or other.booked_on == NO_DAY)
+        and (other.status in (Status.WAITING, Status.NOTED) and not other.repeats_id)
+    )
+    if other and not tells_more and (line.amount > 0 or line.customer_id) and not line.cause:
+        _may_repeat(line, other)
+    elif day := next((day for day in by_hand if abs(day - line.day) <= NEAR), None):
+        by_hand.remove(day)
+        _wait(
+            line, say("It may be the payment of the same amount that was typed for {day}.", day=day)
+        )
+    else:
+        _settle(line, arrival.document)
+    line.save()
+    if other and tells_more and other.status == Status.WAITING:
+        _may_repeat(other, line)
+        other.save()
+    return line
+
+
+def _may_repeat(line: BankLine, other: BankLine) -> None:
+    line.repeats = other
+    _wait(
+        line,
+        say(
+            "It may be a repeat of a line of {day} in {file}. The files do not tell them apart.",
+            day=other.day,
+            file=other.file_name,
+        ),
+    )
+
+
+def _meet_again(arrival: Arrival, stored: BankLine) -> BankLine | None:
+    """Returns the stored line if this file changes what becomes of it."""
+    line, is_news = arrival.line, remember(stored, arrival.sighting)
+    is_named_now = stored.status == Status.WAITING and line.customer_id and not stored.customer_id
+    if is_anew := (is_news and arrival.is_its_own and stored.status != Status.SPLIT) or (
+        is_named_now and not (line.cause or stored.repeats_id)
+    ):
+        for name in ("customer", "payment_id", "collection", "text", "day", "event", "cause"):
+            setattr(stored, name, getattr(line, name))
+        stored.repeats = None
+        _settle(stored, arrival.document)
+    if is_anew or is_news:
+        stored.booked_on = stored.booked_on or line.booked_on
+        stored.save()
+    return stored if is_anew else None
 
 
 def _documents(utility: Utility, batch: Iterable[Reported]) -> dict[object, Document]:
@@ -95,14 +191,17 @@ def _line(
     file_name: str,
 ) -> tuple[BankLine, Document | None]:
     customer = find_customer(customers, item.customer_no) if customers else None
-    document = None if customer else next(filter(None, map(documents.get, item.payment_ids)), None)
+    bills = [] if customer else [documents[key] for key in item.payment_ids if key in documents]
+    doubt = item.doubt or _several_bills(item, bills)
+    if len({bill.customer_id for bill in bills}) > 1:
+        bills = []
+    document = min(bills, key=lambda bill: bill.number, default=None)
     payment_id = (
         document.payment_id if document else "" if customer else "".join(item.payment_ids[:1])
     )
     named = documents.get(item.document_no)
     if customer and named and named.customer_id == customer.pk:
         document = named
-    # A statement, a notification and a CSV word the same line differently, so its text is left out.
     identity = (item.event, item.booked_on, f"{item.amount:.2f}", payment_id or item.collection)
     line = BankLine(
         utility=utility,
@@ -110,27 +209,25 @@ def _line(
         bank_reference=item.bank_reference[:100],
         file_name=file_name[:255],
         event=item.event,
-        day=item.day,
+        booked_on=item.booked_on,
         amount=item.amount,
         payment_id=payment_id,
         collection=item.collection,
         text=without_cpr(item.text)[:500],
         customer=customer or (document.customer if document else None),
-        cause=in_all_languages(item.doubt) if item.doubt else None,
+        cause=in_all_languages(doubt) if doubt else None,
     )
     return line, document
 
 
-def _claim_twin(line: BankLine, stored: list[BankLine]) -> bool:
-    """Whether `line` is one that is stored. Two references of the bank's own make two payments."""
-    same = [other for other in stored if other.bank_reference == line.bank_reference]
-    possible = [other for other in stored if not (other.bank_reference and line.bank_reference)]
-    for twin in (same or possible)[:1]:
-        stored.remove(twin)
-        if line.bank_reference and not twin.bank_reference:
-            BankLine.objects.filter(pk=twin.pk).update(bank_reference=line.bank_reference)
-        return True
-    return False
+def _several_bills(item: Reported, bills: Sequence[Document]) -> Message | None:
+    if len({bill.customer_id for bill in bills}) > 1:
+        return say("It names bills of several customers. Split it between them.")
+    for bill in bills[:1]:
+        like_ours = [key for key in item.payment_ids if key[:6] == bill.payment_id[:6]]
+        if len(like_ours) > len(bills) and item.amount > sum(bill.total for bill in bills):
+            return say("It is more than its bill, and also names a payment id that is unknown.")
+    return None
 
 
 def _wait(line: BankLine, cause: Message) -> None:
@@ -162,11 +259,18 @@ def _settle(line: BankLine, document: Document | None) -> None:
 
 def _book(line: BankLine, customer: Customer, document: Document | None = None) -> None:
     line.customer, line.status, line.cause = customer, Status.BOOKED, None
+    reference = f"{line.fingerprint[:24]} {line.occurrence}"
+    if line.pk and (
+        tries := line.utility.entries.filter(
+            kind__in=_CASH, reference__startswith=reference
+        ).count()
+    ):
+        reference += f" {tries}"  # It was booked before, and that was undone.
     line.entry = book_payment(
         customer,
         line.amount,
         day=line.day,
-        reference=f"{line.fingerprint[:24]} {line.occurrence}",
+        reference=reference,
         pays_id=document.entry_id if document else None,
     )
 
@@ -195,8 +299,13 @@ def resolve(line: BankLine, customer: Customer | None) -> None:
         raise Refusal(say("The line is dealt with already."))
     if customer is None:
         line.status = Status.NOTED
-    elif line.event == Event.PAYMENT:
-        _book(line, customer)
+    elif not line.amount:
+        raise Refusal(say("The line has no amount. Type it."))
+    elif line.event in (Event.PAYMENT, Event.OTHER):
+        ids = (line.payment_id, *payment_ids_in(line.text))
+        _book(
+            line, customer, customer.documents.filter(payment_id__in=ids).order_by("number").first()
+        )
     else:
         amount, line.amount = line.amount, -line.amount  # The customer did not pay after all.
         _book(line, customer)

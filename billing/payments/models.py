@@ -22,6 +22,10 @@ class Mandate(models.Model):
     known_as = models.CharField(max_length=15)  # The customer number, padded as the mandate has it.
     started_on = models.DateField(_("first day"), null=True)
     ended_on = models.DateField(_("ended"), null=True)
+    # The dates of the newest file and the newest full list with it. Files come in any order.
+    heard_on = models.DateField(null=True)
+    listed_on = models.DateField(null=True)
+    is_missing = models.BooleanField(default=False)  # It ended only by being left out of a list.
 
     class Meta:
         ordering = ("pk",)
@@ -76,6 +80,7 @@ class Collected(models.Model):
     delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="claims")
     entry = models.OneToOneField(Entry, models.PROTECT, related_name="collected")
     amount = MoneyField()
+    by_mandate = models.BooleanField(null=True)  # Or by a slip. Unknown for those from 0.1.0.
 
     def __str__(self) -> str:
         return str(self.entry)
@@ -111,6 +116,7 @@ class BankLine(models.Model):
         BOOKED = "booked", _("Booked")
         WAITING = "waiting", _("Waiting for staff")
         NOTED = "noted", _("Not booked")
+        SPLIT = "split", _("Split")
 
     utility_path = "utility"
 
@@ -124,7 +130,9 @@ class BankLine(models.Model):
     file_name = models.CharField(_("file"), max_length=255)
     event = models.CharField(_("kind"), max_length=10, choices=Event)
     day = models.DateField(_("date"))
+    booked_on = models.DateField(null=True)  # By the bank. Unknown for those from 0.1.0.
     amount = MoneyField(_("amount"))
+    sightings = models.JSONField(default=list)  # What each file said of it. See repeats.py.
     payment_id = models.CharField(_("payment id"), max_length=15, blank=True)
     collection = models.CharField(max_length=80, blank=True)  # Ties a chargeback to its payment.
     text = models.CharField(_("text"), max_length=500, blank=True)
@@ -136,6 +144,12 @@ class BankLine(models.Model):
     entry = models.OneToOneField(
         Entry, models.PROTECT, null=True, related_name="bank_line", verbose_name=_("entry")
     )
+    repeats = models.ForeignKey(
+        "self", models.SET_NULL, null=True, related_name="+", verbose_name=_("may be a repeat of")
+    )
+    part_of = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="parts", verbose_name=_("part of")
+    )
 
     class Meta:
         ordering = ("-day", "-pk")
@@ -144,6 +158,7 @@ class BankLine(models.Model):
                 fields=["utility", "fingerprint", "occurrence"], name="line_once"
             ),
         )
+        indexes = (models.Index(fields=["utility", "booked_on"], name="lines_by_day"),)
         verbose_name = _("bank line")
         verbose_name_plural = _("bank lines")
 

@@ -108,7 +108,7 @@ def _clear_bank_lines(customer: Customer, kept_from: date) -> None:
         )
     lines = old.exclude(text="") | customer.bank_lines.all()
     _history(lines).update(object_repr=NAME)
-    lines.update(text="", cause=None)
+    lines.update(text="", cause=None, sightings=[])
 
 
 def _delete_files(customer: Customer, kept_from: date) -> None:

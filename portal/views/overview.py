@@ -37,7 +37,6 @@ def overview(request: HttpRequest, home: Home) -> dict[str, Any]:
     return {
         "customer": customer,
         "dues": owed,
-        "has_mandate": bool(owed) and _has_mandate(home),
         "rates": rates,
         **_shown(kept_forecast(home)),
     }

@@ -1,11 +1,15 @@
-"""A document arranged for reading, in the portal and the PDF. It uses the document's copy alone."""
+"""A document arranged for reading, in the portal and the PDF.
 
-from collections.abc import Sequence
+It uses the document's copy alone, but for how the amount is paid, which the deliveries decide.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from django.utils import dateformat
 from django.utils.translation import gettext as _
@@ -23,6 +27,18 @@ class Taxed(NamedTuple):
     vat: Decimal
 
 
+class Way(StrEnum):
+    """How an amount gets paid."""
+
+    AUTOMATIC = "automatic"
+    AWAITED = "awaited"  # Betalingsservice was to collect it, and has not answered yet.
+    SLIP = "slip"  # Betalingsservice sends one.
+    BY_HAND = "by_hand"
+    MISSED = "missed"  # By hand, though the customer has a mandate.
+    NOT_COLLECTED = "not_collected"  # By hand: a notice, or a collection that failed.
+    ONLY_BY_HAND = "only_by_hand"  # Betalingsservice is not on offer.
+
+
 def payment_line(payment_id: str, creditor_no: str) -> str:
     return f"+71<{payment_id} +{creditor_no}<" if creditor_no else ""
 
@@ -32,6 +48,7 @@ class Statement:
     document: Document
     lines: Sequence[DocumentLine]
     meters: Sequence[SettledMeter]
+    find_way: ClassVar[Callable[[Document, bool], tuple[Way, bool]]]  # The payments app sets it.
 
     @classmethod
     def of(cls, document: Document) -> "Statement":
@@ -64,6 +81,15 @@ class Statement:
         """A credit note is one when it takes back money that the customer has had."""
         note = self.document.credits_id
         return self.amount > 0 and not (note and self.content.is_replaced is not False)
+
+    @cached_property
+    def way(self) -> tuple[Way, bool]:
+        """And whether the customer is to be asked to sign up."""
+        return type(self).find_way(self.document, False)
+
+    @cached_property
+    def way_as_sent(self) -> tuple[Way, bool]:
+        return type(self).find_way(self.document, True)
 
     @property
     def payment_line(self) -> str:

@@ -1,5 +1,6 @@
 """Betalingsservice delivery 0601, section 0112: records of 128 Latin-1 characters."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,13 @@ from tariffs.common.fields import to_ore
 
 WIDTH = 128
 ADDRESS_WIDTH = 35
+USUAL_LINES, MOST_LINES = 4, 5  # Of name and address.
+_FOUR_DIGIT_COUNTRY = re.compile(
+    r"\b(norge|norway|schweiz|switzerland|suisse|østrig|austria|österreich|belgi(en|um|que|ë)"
+    r"|luxemb(ou|u)rg|australi(a|en)|new zealand|ungarn|hungary|bulgari(a|en)|sloveni(a|en)"
+    r"|cypern|cyprus|sydafrika|south africa|filippinerne|philippines|liechtenstein)\b",
+    re.IGNORECASE,
+)
 _NO_ACCENT_TO_DROP = str.maketrans(
     {"ł": "l", "Ł": "L", "đ": "d", "Đ": "D", "ı": "i", "–": "-", "’": "'"}
 )
@@ -34,6 +42,7 @@ class Collection(NamedTuple):
     amount: Decimal
     reference: int
     texts: Sequence[str]
+    city: str = ""
 
 
 def latin(text: str) -> str:
@@ -53,18 +62,41 @@ def _x(text: str, width: int) -> str:
     return latin(text)[:width].ljust(width)
 
 
+def _is_danish(item: Collection) -> bool:
+    """Other countries have four digits too, so the country after the town decides."""
+    if not re.fullmatch(r"0[89][0-9]{2}|[1-9][0-9]{3}", item.postcode):
+        return False
+    country = item.city.partition(",")[2].strip().casefold()
+    named = _FOUR_DIGIT_COUNTRY.search(item.city) or _FOUR_DIGIT_COUNTRY.fullmatch(
+        item.address.rpartition(",")[2].strip()
+    )
+    return not named and country in ("", "dk", "danmark", "denmark")
+
+
+def _address_lines(item: Collection, is_danish: bool) -> list[str]:
+    """Betalingsservice adds a Danish town itself. A name is cut before an address is."""
+
+    def wrapped(*texts: str) -> list[str]:
+        return [line for text in texts for line in textwrap.wrap(latin(text), ADDRESS_WIDTH)]
+
+    name, place = wrapped(item.name)[:2], "" if is_danish else f"{item.postcode} {item.city}"
+    lines = wrapped(item.address, place)
+    if place and len(name + lines) > USUAL_LINES:
+        lines = min(lines, wrapped(f"{item.address}, {place}"), key=len)
+    if len(lines) >= MOST_LINES:
+        town = wrapped(place)[:2]
+        lines = wrapped(item.address)[: MOST_LINES - 1 - len(town)] + town
+    return name[: MOST_LINES - len(lines)] + lines
+
+
 def _records(creditor: Creditor, item: Collection) -> Iterator[str]:
     def head(record: str, code: str, number: int) -> str:
         who = f"{creditor.debtor_group}{item.customer_no}{item.mandate_no:0>9}"
         return f"BS{record}{creditor.pbs_no}{code}{number:05}{who}"
 
-    lines = [
-        *textwrap.wrap(latin(item.name), ADDRESS_WIDTH)[:2],
-        *textwrap.wrap(latin(item.address), ADDRESS_WIDTH)[:2],
-    ]
-    for number, line in enumerate(lines, start=1):
+    is_danish = _is_danish(item)
+    for number, line in enumerate(_address_lines(item, is_danish), start=1):
         yield head("022", "0240", number) + line
-    is_danish = len(item.postcode) == 4 and item.postcode.isascii() and item.postcode.isdigit()
     yield head("022", "0240", 9) + " " * 15 + (f"{item.postcode}DK" if is_danish else "0000")
     # A payment by slip returns only the first nine characters of the reference.
     reference = f"{item.reference:09}".ljust(30)

@@ -4,6 +4,7 @@ from typing import Any
 from billing.arrears.chasing import chase_arrears, preview
 from billing.invoicing.inputs.context import Context
 from tariffs.common.commands import UtilityCommand, iso_date
+from tariffs.common.voices import spoken
 from tariffs.engine import Refusal
 from tariffs.models import Utility
 
@@ -23,5 +24,7 @@ class Command(UtilityCommand):
             self.stdout.write(f"{document.customer}: {document.kind} {document.total}")
         done = "that would be issued" if options["dry_run"] else "issued"
         self.stdout.write(f"Documents {done}: {len(outcome.documents)}.")
+        for note in outcome.notes:
+            self.stderr.write(spoken(note))
         if outcome.problems:
             raise Refusal(*outcome.problems)

@@ -10,13 +10,13 @@ from tariffs.models import Utility
 
 
 class Command(ImportCommand):
-    help = "Import Betalingsservice 0602 or 0603, camt.053, camt.054 or a bank's CSV."
+    help = "Import Betalingsservice 0602 or 0603, camt.053, camt.054, FI advice or a bank's CSV."
     kind = Kind.PAYMENTS
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
         with options["file"].open("rb") as file:
             content = file.read(importing.MAX_BYTES + 1)
-        if importing.is_table(content[:100]):
+        if importing.is_table(content):
             super().handle_utility(utility, options)
             return
         with transaction.atomic():
