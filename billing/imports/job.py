@@ -10,11 +10,11 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 
-from billing.imports.tables.columns import Column, unit_named
+from billing.imports.tables.columns import Column
 from billing.imports.tables.files import Grid
 from billing.imports.tables.table import Fault, Row, Table
+from billing.imports.tables.units import energy_unit as energy_unit
 from tariffs.engine import Refusal, say
-from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.engine.text import Message
 from tariffs.models import Utility
 
@@ -94,14 +94,6 @@ class Importer:
     def of(cls, run: Callable[[Job], None], *columns: Column) -> "Importer":
         """For a table whose columns are the same at every utility."""
         return cls(lambda _utility: columns, run)
-
-
-def energy_unit(text: str | None, default: str) -> str:
-    if text is None or text in UNITS_PER_MWH:
-        return text or default
-    if unit := unit_named(text):
-        return unit
-    raise Refusal(say("“{text}” is not a unit. Write MWh, kWh or GJ.", text=text))
 
 
 def check_fields(row: Model) -> None:

@@ -14,6 +14,8 @@ from tariffs.engine.text import Message, say
 # their rated flow at a pinch, which no installation keeps up at that cooling.
 MAX_MWH_A_DAY_PER_M3H = Decimal(3)
 _HOUSE_M3H = Decimal("1.5")
+# A file can give energy in more units than a meter is registered in.
+READ_PER_MWH = UNITS_PER_MWH | {"Wh": Decimal(1_000_000), "MJ": Decimal(3600)}
 
 
 class Sample(NamedTuple):
@@ -32,7 +34,7 @@ class Sample(NamedTuple):
 def convert(energy: Decimal, unit: str, to: str) -> Decimal:
     if unit == to:
         return energy
-    return rounded(energy * UNITS_PER_MWH[to] / UNITS_PER_MWH[unit], 9 if to == "MWh" else 6)
+    return rounded(energy * READ_PER_MWH[to] / READ_PER_MWH[unit], 9 if to == "MWh" else 6)
 
 
 def capacity(meter: Meter) -> Decimal | None:

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Literal
 
+from billing.imports.tables.units import split_heading
+from billing.imports.tables.units import unit_named as unit_named
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_known
-from tariffs.engine.quantities import UNITS_PER_MWH
 
 _LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
 
@@ -42,10 +43,6 @@ def folded(text: object) -> str:
     return re.sub(r"[\W_]+", "", text)
 
 
-def unit_named(text: object) -> str | None:
-    return next((unit for unit in UNITS_PER_MWH if folded(text) == unit.casefold()), None)
-
-
 @dataclass
 class Header:
     headings: Sequence[str]
@@ -74,20 +71,33 @@ def match_header(cells: Sequence[object], columns: Sequence[Column], layout: Lay
     taken = set(header.positions.values())
     for column in columns:
         names = {folded(name) for name in (column.name, *column.aliases.split(",")) if name}
-        units = [unit for unit in UNITS_PER_MWH if column.unit_column]
-        spellings = names | {name + unit.casefold() for name in names for unit in units}
         if column.name not in layout.columns and column.name not in layout.constants:
-            found = [i for i, key in enumerate(keys) if key in spellings and i not in taken]
-            exact = [i for i in found if keys[i] == folded(column.name)]
+            free = [i for i in range(len(keys)) if i not in taken]
+            found = [i for i in free if keys[i] in names]
+            if column.unit_column:
+                found = _with_units(header.headings, free, names, found)
+            # Where each figure has a unit column of its own, ours is the one after the energy.
+            owners = [c.name for c in columns if c.unit_column == column.name]
+            beside = [i for i in found if i - 1 in map(header.positions.get, owners)]
+            exact = beside or [i for i in found if keys[i] == folded(column.name)]
             for index in (exact or found)[:1]:
                 header.positions[column.name] = index
             if len(exact or found) > 1:
                 header.twice.append(column.name)
-        if column.name in header.positions:
-            for unit in units:
-                if keys[header.positions[column.name]].endswith(unit.casefold()):
-                    header.constants.setdefault(column.unit_column, unit)
+        if column.unit_column and column.name in header.positions:
+            _name, unit = split_heading(header.headings[header.positions[column.name]])
+            if unit:
+                header.constants.setdefault(column.unit_column, unit)
     return header
+
+
+def _with_units(
+    headings: Sequence[str], free: list[int], names: set[str], bare: list[int]
+) -> list[int]:
+    """A heading with an unknown unit is taken only for want of another, and is then refused."""
+    split = {index: split_heading(headings[index]) for index in free}
+    named = [index for index in free if folded(split[index][0]) in names]
+    return sorted({*bare, *(index for index in named if unit_named(split[index][1]))}) or named
 
 
 def check_header(header: Header, columns: Sequence[Column], layout: Layout) -> None:

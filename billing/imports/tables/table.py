@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from billing.imports.tables import dates, numbers
+from billing.imports.tables import dates, numbers, units
 from billing.imports.tables.columns import Column, Header, Layout, check_header, match_header
 from billing.imports.tables.files import BadQuotes, Cell, Grid
 from tariffs.engine import Refusal, say
@@ -106,6 +106,7 @@ class Table:
     def _reader(self, column: Column) -> Callable[[Any], Any]:
         if column.kind == "number":
             read = self._number_reader(column.name)
+            read = units.with_unit(read, column.name, energy=bool(column.unit_column))
             return (lambda cell: numbers.whole(read(cell))) if column.whole else read
         if column.kind in ("date", "moment"):
             order = self.layout.date_order or self._convention(column.name, {"dmy", "mdy"}) or ""
