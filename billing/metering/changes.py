@@ -4,14 +4,16 @@ from datetime import date
 
 from django.db import transaction
 
-from billing.metering import registers, selectors
+from billing.metering import merging, registers, review, selectors
 from billing.metering.logs import MeterTrouble
+from billing.metering.merging import Incoming
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
 from billing.supply.models import Property
 from billing.supply.moves import lock_properties
 from tariffs.common.voices import refusing_invalid
 from tariffs.engine import say
+from tariffs.engine.text import Message
 
 
 @transaction.atomic
@@ -42,6 +44,7 @@ def change_meter(old: Meter, new: Meter, last: Sample, first: Sample) -> None:
     new.save()
     if doubt := registers.doubt_about(new, first, None, None):
         raise MeterTrouble(new, doubt)
+    last = review.with_what_it_replaces(old, last)
     # A reading from the morning of the change would leave out that day's use on the old meter.
     old.readings.filter(day=day).update(status=Reading.Status.REJECTED)
     for meter, sample in ((old, last), (new, first)):
@@ -49,3 +52,44 @@ def change_meter(old: Meter, new: Meter, last: Sample, first: Sample) -> None:
         with refusing_invalid():
             reading.clean_fields()
         reading.save()
+
+
+def complete_change(old: Meter, new: Meter, last: Sample, first: Sample) -> list[Message]:
+    """Give a recorded change the figures that it lacks, and name them. Refuses any that differ."""
+    day, added = last.day, []
+    readings = [
+        meter.readings.filter(day=day, status=Reading.Status.ACCEPTED).first()
+        for meter in (old, new)
+    ]
+    for meter, reading, sample in zip((old, new), readings, (last, first), strict=True):
+        if reading is None:
+            raise MeterTrouble(meter, say("There is no reading near {day}.", day=day))
+        kept = Incoming(
+            review.sample_of(reading), reading.read_at, volume_at=reading.volume_read_at
+        )
+        both = merging.merged(kept, Incoming(sample, reading.read_at))
+        if both is None or merging.differences(kept.sample, both.sample):
+            raise differing(meter, merging.differences(kept.sample, sample))
+        if news := merging.differences(kept.sample, both.sample, added=True):
+            before, after = review.neighbours(meter, sample)
+            for pair in ((before, both.sample), (both.sample, after)):
+                if doubt := registers.volume_doubt(*pair):
+                    raise MeterTrouble(meter, doubt)
+            for name, value in both.sample._asdict().items():
+                setattr(reading, name, value)
+            with refusing_invalid():
+                reading.clean_fields(exclude=["read_at", "volume_read_at", "doubt"])
+            reading.save()
+            added.append(say("Meter {meter}: {cause}", meter=meter.meter_no, cause=news))
+    return added
+
+
+def differing(meter: Meter, changes: list[Message]) -> MeterTrouble:
+    return MeterTrouble(
+        meter,
+        say(
+            "The change is recorded with other figures; correct them in the admin. "
+            "The row differs in {changes}",
+            changes=changes,
+        ),
+    )

@@ -121,6 +121,8 @@ class Reading(models.Model):
     )
     return_temp_c = ExactField(_("mean return, °C"), null=True, blank=True, validators=TEMPERATURE)
     read_at = models.DateTimeField(_("time of reading"), null=True, editable=False)
+    # Set where the volume, E8 and E9 are from later in the day than the energy.
+    volume_read_at = models.DateTimeField(_("time of the volume"), null=True, editable=False)
     source = models.CharField(_("source"), max_length=8, choices=Source, default=Source.STAFF)
     status = models.CharField(_("status"), max_length=8, choices=Status, default=Status.ACCEPTED)
     doubt = models.JSONField(_("doubt"), null=True, editable=False)  # In every language.

@@ -14,6 +14,8 @@ from tariffs.engine.text import Message, say
 # their rated flow at a pinch, which no installation keeps up at that cooling.
 MAX_MWH_A_DAY_PER_M3H = Decimal(3)
 _HOUSE_M3H = Decimal("1.5")
+# A clock that has lost its power starts over in 1970, 1980, 2000 or 2001.
+FIRST_LIKELY_DAY = date(2002, 1, 1)
 # A file can give energy in more units than a meter is registered in.
 READ_PER_MWH = UNITS_PER_MWH | {"Wh": Decimal(1_000_000), "MJ": Decimal(3600)}
 
@@ -63,6 +65,8 @@ def doubt_about(
     meter: Meter, reading: Sample, before: Sample | None, after: Sample | None
 ) -> Message | None:
     """Why `reading` is hard to believe between its accepted neighbours, if it is."""
+    if reading.day < FIRST_LIKELY_DAY:
+        return clock_doubt(reading.day)
     if not (meter.installed_on or date.min) <= reading.day <= (meter.removed_on or date.max):
         return say("The meter was not in place on {day}.", day=reading.day)
     full = capacity(meter)
@@ -75,6 +79,10 @@ def doubt_about(
     return (before and step_doubt(meter, before, reading)) or (
         after and step_doubt(meter, reading, after)
     )
+
+
+def clock_doubt(day: date) -> Message:
+    return say("{day} is so long ago that the clock has probably been reset.", day=day)
 
 
 def step_doubt(meter: Meter, before: Sample, after: Sample) -> Message | None:
@@ -96,8 +104,14 @@ def step_doubt(meter: Meter, before: Sample, after: Sample) -> Message | None:
             "Check the unit and the decimal mark, or give the meter its size.",
             **facts,
         )
+    return volume_doubt(before, after)
+
+
+def volume_doubt(before: Sample | None, after: Sample | None) -> Message | None:
     if (
-        before.volume_m3
+        before
+        and after
+        and before.volume_m3
         and after.volume_m3
         and before.volume_m3 / 10 < after.volume_m3 < before.volume_m3
     ):

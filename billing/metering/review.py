@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from billing.metering import registers, selectors
+from billing.metering import merging, registers, selectors
 from billing.metering.logs import MeterTrouble
 from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
@@ -72,15 +72,32 @@ def second_thoughts(
     )
 
 
+def with_what_it_replaces(meter: Meter, sample: Sample) -> Sample:
+    """`sample` with the volume, E8 and E9 that only another reading of its day has."""
+    before, after = neighbours(meter, sample)
+    rivals = meter.readings.filter(day=sample.day).exclude(status=Reading.Status.REJECTED)
+    for rival in rivals.order_by("status", "pk"):
+        if rival.status == ACCEPTED or rival.energy == sample.energy:
+            fuller = merging.inheriting(sample, sample_of(rival))
+            if not registers.volume_doubt(before, fuller) and not registers.volume_doubt(
+                fuller, after
+            ):
+                sample = fuller
+    return sample
+
+
 @transaction.atomic
 def accept(reading: Reading) -> None:
     """It takes the place of any other reading on its day."""
     meter = reading.meter
+    sample = with_what_it_replaces(meter, sample_of(reading))
     meter.readings.filter(day=reading.day).update(status=Reading.Status.REJECTED)
-    if cause := objection(meter, sample_of(reading)):
+    if cause := objection(meter, sample):
         raise MeterTrouble(meter, cause)
+    for name, value in sample._asdict().items():
+        setattr(reading, name, value)
     reading.status = ACCEPTED
-    reading.save(update_fields=["status"])
+    reading.save(update_fields=["status", *Sample._fields])
 
 
 def reject(reading: Reading) -> None:

@@ -63,7 +63,9 @@ class ReadingIn(Schema):
     meter_no: str = Field(max_length=30)
     date: str = Field(max_length=40, description="an ISO date, or a timestamp")
     energy: Decimal
-    unit: Literal["MWh", "kWh", "GJ"] | None = Field(None, description="default: the meter's")
+    unit: Literal["MWh", "kWh", "Wh", "GJ", "MJ"] | None = Field(
+        None, description="default: the meter's"
+    )
     volume_m3: Decimal | None = None
     e8: Decimal | None = None
     e9: Decimal | None = None

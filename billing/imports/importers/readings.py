@@ -1,31 +1,34 @@
 """Meter readings. Good rows are kept; the rest wait for staff."""
 
-import hashlib
-import json
 import marshal
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from tempfile import TemporaryFile
 from typing import Any
 
 from django.db import transaction
 
 from billing.imports.importers.columns import METER_NO
-from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
-from billing.imports.models import HeldRow
+from billing.imports.importers.energies import UNIT_ALIASES, Energies, check_volume_headings
+from billing.imports.importers.held import HeldRows
+from billing.imports.importers.meter_status import faults_in
+from billing.imports.job import UNCHANGED, Importer, Job
 from billing.imports.numbered import Numbered
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
-from billing.metering.intake import Incoming, take_in
+from billing.imports.tables.wmbusmeters import Noise, NotHeat, Unread
+from billing.metering.intake import Incoming, Outcome, take_in
+from billing.metering.merging import differences
 from billing.metering.models import Meter
 from billing.metering.registers import Sample, convert
 from billing.supply.models import HAS_DAYS, Agreement
-from tariffs.common.voices import in_all_languages
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import HOTTEST_C
+from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 COLUMNS = (
@@ -39,21 +42,22 @@ COLUMNS = (
     Column(
         "energy",
         "number",
-        "reading,e1,aflæsning,energi,målerstand,tællerstand,varmeenergi,energi 1 varmeenergi",
+        "reading,e1,aflæsning,energi,målerstand,tællerstand,varmeenergi,energi 1 varmeenergi,"
+        "energi 1,energi e1,energy e1,e1 energi,heat energy",
         "filled",
         unit_column="unit",
     ),
-    Column("unit", "text", "enhed,energienhed"),
+    Column("unit", "text", UNIT_ALIASES),
     Column("volume_m3", "number", "volume,v1,m3,volumen,volumen m3,volumen 1,vandmængde,vand m3"),
     Column("e8", "number", "energi 8"),
     Column("e9", "number", "energi 9"),
     Column("flow_temp_c", "number", "gns fremløb,middel fremløb,gennemsnitlig fremløbstemperatur"),
     Column("return_temp_c", "number", "gns retur,middel retur,gennemsnitlig returtemperatur"),
-    Column("meter_status", "text", "infokode,infokoder"),
+    Column("meter_status", "text", "infokode,infokoder,info code,info codes,fejlkode"),
 )
 FIGURES = ("energy", "volume_m3", "e8", "e9", "flow_temp_c", "return_temp_c")
 ROWS_IN_MEMORY = 50_000
-HARMLESS_STATUS = {"OK", "0", "LOW_BATTERY_LEVEL"}
+_MOST_NOTES = 100
 # A later app adds what it does about new readings. It gets the day and the properties' ids.
 AFTERWARDS: list[Callable[[Utility, date, set[int]], None]] = []
 
@@ -85,51 +89,90 @@ class _Spool:
 
 
 def run(job: Job) -> None:
-    meters = list(job.utility.meters.order_by("pk").values_list("meter_no", "pk", "unit"))
-    index = Numbered(say("meter"), ((row[0], position) for position, row in enumerate(meters)))
-    held = _HeldRows(job)
+    rows, tally = _Rows(job), Counter[str]()
+    held = HeldRows(job, rows.energies.unit_apart)
     with ExitStack() as files:
-        spool = _Spool(files, job.table.row_count, len(meters))
+        spool = _Spool(files, job.table.row_count, len(rows.meters))
         for row in job.all_rows():
-            if not row.faults and (found := _record(job, row, index, meters)):
+            if row.faults and rows.is_passed_over(row):
+                continue
+            if not row.faults and (found := rows.record(row)):
                 spool.add(*found)
             held.note(row)
         held.store()
-        sites = {site for records in spool.buckets() for site in _store(job, records)}
+        sites = {site for records in spool.buckets() for site in _store(job, records, tally)}
+    job.notes += [*rows.notes(), *_notes(tally)]
     for act in AFTERWARDS if sites else ():
         # The readings are stored by then, so a failure is logged and does not fail the import.
         transaction.on_commit(lambda act=act: act(job.utility, job.today, sites), robust=True)  # type: ignore[misc]
 
 
-def _record(
-    job: Job, row: Row, index: Numbered[int], meters: list[tuple[str, int, str]]
-) -> tuple[int, tuple[object, ...]] | None:
-    values, column = row.values, "meter_no"
-    try:
-        position = index.get(values["meter_no"])
-        _number, meter_id, own_unit = meters[position]
-        column = "unit"
-        values["energy"] = convert(values["energy"], energy_unit(row["unit"], own_unit), own_unit)
-        figures = []
-        for column in FIGURES:
-            figure = values.get(column)
-            if figure is not None and figure < 0:
-                raise Refusal(say("This cannot be negative."))
-            if figure and column.endswith("_c") and figure > HOTTEST_C:
-                raise Refusal(say("“{text}” is too large.", text=figure))
-            figures.append(None if figure is None else str(figure))
-    except Refusal as refusal:
-        row.faults.append(job.table.fault(row.number, column, refusal.messages))
-        return None
-    day, at = values["date"]
-    status = values.get("meter_status")
-    flags = (
-        " ".join(f for f in status.split() if f.upper() not in HARMLESS_STATUS) if status else ""
-    )
-    return position, (meter_id, row.number, day.toordinal(), at and at.isoformat(), flags, figures)
+class _Rows:
+    """Makes a record for the spool of each row, or says why there is none."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.meters = list(job.utility.meters.order_by("pk").values_list("meter_no", "pk", "unit"))
+        self.index = Numbered(say("meter"), ((m[0], at) for at, m in enumerate(self.meters)))
+        self.energies = Energies(job.table, "energy", "unit")
+        check_volume_headings(job.table)
+        self.passed_over: dict[str, list[int]] = defaultdict(list)
+
+    def record(self, row: Row) -> tuple[int, tuple[object, ...]] | None:
+        values, column = row.values, "meter_no"
+        try:
+            position = self.index.get(values["meter_no"])
+            _number, meter_id, own_unit = self.meters[position]
+            column = "unit"
+            unit = self.energies.unit_of(row) or own_unit
+            values["energy"] = convert(values["energy"], unit, own_unit)
+            figures = []
+            for column in FIGURES:
+                figure = values.get(column)
+                if figure is not None and figure < 0:
+                    raise Refusal(say("This cannot be negative."))
+                if figure and column.endswith("_c") and figure > HOTTEST_C:
+                    raise Refusal(say("“{text}” is too large.", text=figure))
+                figures.append(None if figure is None else str(figure))
+        except Refusal as refusal:
+            row.faults.append(self.job.table.fault(row.number, column, refusal.messages))
+            return None
+        day, at = values["date"]
+        flags = faults_in(values["meter_status"]) if "meter_status" in values else ""
+        record = meter_id, row.number, day.toordinal(), at and at.isoformat(), flags, figures
+        return position, record
+
+    def is_passed_over(self, row: Row) -> bool:
+        """Whether a row with faults was never meant as a reading of ours. It is then counted."""
+        cells = row.cells
+        if isinstance(cells, Noise):
+            what = say("Lines that are no telegram")
+        elif isinstance(cells, NotHeat) and not self._is_ours(row["meter_no"]):
+            what = say("Telegrams from other kinds of meter")
+        elif not row["date"] and self.energies.is_row_of_units(row):
+            what = say("Rows that give the unit")
+        else:
+            if isinstance(cells, Unread):
+                row.faults[:] = [self.job.table.fault(row.number, cells.column, cells.cause)]
+            return False
+        self.job.count(what)
+        if len(numbers := self.passed_over[what.template]) <= _MOST_NOTES:
+            numbers.append(row.number)
+        return True
+
+    def _is_ours(self, meter_no: str | None) -> bool:
+        try:
+            return self.index.find(meter_no or "") is not None
+        except Refusal:  # It could be any of several.
+            return True
+
+    def notes(self) -> Iterator[Message]:
+        for template, numbers in self.passed_over.items():
+            rows = ", ".join(map(str, numbers[:_MOST_NOTES])) + " …" * (len(numbers) > _MOST_NOTES)
+            yield say("{what}, passed over: row {rows}", what=Message(template, {}), rows=rows)
 
 
-def _store(job: Job, records: list) -> set[int]:
+def _store(job: Job, records: list, tally: Counter[str]) -> set[int]:
     """Returns the ids of the properties that got new readings."""
     incoming: dict[int, list[Incoming]] = defaultdict(list)
     for meter_id, number, ordinal, at, flags, figures in records:
@@ -142,10 +185,29 @@ def _store(job: Job, records: list) -> set[int]:
         return set()
     meters = job.utility.meters.filter(pk__range=(min(incoming), max(incoming)))
     outcome = take_in({m: incoming[m.pk] for m in meters if m.pk in incoming}, today=job.today)
+    _report(job, outcome, tally)
+    read = {meter_id for meter_id, _reading in outcome.accepted} | outcome.completed_meters
+    return {meter.property_id for meter in meters if meter.pk in read}
+
+
+def _report(job: Job, outcome: Outcome, tally: Counter[str]) -> None:
     job.count(say("Readings stored"), outcome.stored)
+    job.count(say("Merged with another for the same day"), outcome.merged)
     job.count(UNCHANGED, outcome.known)
-    job.count(say("Passed over for an earlier one the same day"), outcome.later_that_day)
+    job.count(say("Passed over for another the same day"), outcome.later_that_day)
+    job.count(say("Rejected or replaced earlier"), outcome.rejected)
     job.count(say("Readings awaiting review"), len(outcome.doubted))
+    stored = chain((reading for _id, reading in outcome.accepted), outcome.completed.values())
+    tally["two times"] += sum(1 for reading in stored if reading.volume_at)
+    for meter, old, new in outcome.changed[: max(_MOST_NOTES - tally["changed"], 0)]:
+        cause = say(
+            "The reading of meter {meter} for {day} is changed in {changes}",
+            meter=meter.meter_no,
+            day=old.day,
+            changes=differences(old, new.sample, added=True),
+        )
+        job.notes.append(job.table.fault(new.row, "", cause).message)
+    tally["changed"] += len(outcome.changed)
     for meter, reading, doubt in outcome.doubted:
         cause = say(
             "Meter {meter} of {customer}: {doubt}",
@@ -154,8 +216,16 @@ def _store(job: Job, records: list) -> set[int]:
             doubt=doubt,
         )
         job.record([job.table.fault(reading.row, "energy", cause)])
-    read = {meter_id for meter_id, _reading in outcome.accepted}
-    return {meter.property_id for meter in meters if meter.pk in read}
+
+
+def _notes(tally: Counter[str]) -> Iterator[Message]:
+    if tally["changed"] > _MOST_NOTES:
+        yield say("{count} more readings are changed.", count=tally["changed"] - _MOST_NOTES)
+    if tally["two times"]:
+        yield say(
+            "Readings with volume, E8 and E9 from later in the day than the energy: {count}.",
+            count=tally["two times"],
+        )
 
 
 def _holder(meter: Meter, day: date) -> object:
@@ -164,44 +234,6 @@ def _holder(meter: Meter, day: date) -> object:
     )
     agreement = agreements.select_related("customer").order_by("moved_in").last()
     return agreement.customer if agreement else meter.property
-
-
-class _HeldRows:
-    """Keeps unreadable rows for staff, and lets go of one when it can be read after all."""
-
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.stored = dict(job.utility.held_rows.values_list("fingerprint", "done"))
-        self.any_open = not all(self.stored.values())
-        self.new: dict[str, HeldRow] = {}
-        self.mended: list[str] = []
-
-    def note(self, row: Row) -> None:
-        if not (row.faults or self.any_open):
-            return
-        job, cells = self.job, self.job.table.texts(row)
-        content = json.dumps(cells or [str(cell) for cell in row.cells], sort_keys=True)
-        fingerprint = hashlib.sha256(content.encode()).hexdigest()
-        if not row.faults:
-            self.mended += [fingerprint] * (fingerprint in self.stored)
-        elif self.stored.get(fingerprint):
-            job.count(UNCHANGED)
-        else:
-            job.record(row.faults)
-            job.count(say("Unreadable rows"))
-            if fingerprint not in self.stored:
-                self.new[fingerprint] = HeldRow(
-                    utility=job.utility,
-                    fingerprint=fingerprint,
-                    file_name=job.file_name[:255],
-                    row=row.number,
-                    cells=cells,
-                    cause=in_all_languages([fault.message for fault in row.faults]),
-                )
-
-    def store(self) -> None:
-        HeldRow.objects.bulk_create(self.new.values())
-        self.job.utility.held_rows.filter(fingerprint__in=self.mended).update(done=True)
 
 
 IMPORTER = Importer(lambda _utility: COLUMNS, run, max_rows=5_000_000, keeps_good_rows=True)

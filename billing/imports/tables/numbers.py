@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
+from billing.imports.tables.units import split_cell
 from tariffs.common.inputs import read_number
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import LARGEST
@@ -28,6 +29,8 @@ def _both_ways(text: str) -> tuple[Decimal | None, Decimal | None]:
 def mark_shown_by(text: str) -> str:
     """The decimal mark that `text` must have, or "" if it does not tell."""
     with_point, with_comma = _both_ways(text)
+    if with_point is None and with_comma is None:
+        with_point, with_comma = _both_ways(split_cell(text)[0])
     if (with_point is None) == (with_comma is None):
         return ""
     return "," if with_point is None else "."

@@ -20,6 +20,11 @@ _UNIT_WORD = re.compile(
     re.IGNORECASE,
 )
 _JOINED = re.compile(r"(?i:[km]wh|[gm]j|[kmg]cal)$|G?Wh$|(?<![gG])(?i:wh)$")
+# What a heading can have in brackets that says nothing of the unit, or of which energy it is.
+_REMARK = re.compile(
+    r"[(\[]\s*(?:e1|total|i alt|akk\w*\.?|cumulative|varme|heat|primo|ultimo|20\d\d)?\s*[)\]]",
+    re.IGNORECASE,
+)
 _AFTER_NUMBER = re.compile(r"(.*\d)\s*([^\W\d_][^\d\s]{0,11}3?)")
 
 
@@ -43,16 +48,28 @@ def energy_unit(text: str | None, default: str) -> str:
     raise Refusal(say("“{text}” is not a unit. Write MWh, kWh, Wh, GJ or MJ.", text=text[:60]))
 
 
+def looks_like_unit(text: str) -> bool:
+    """Whether `text` is a unit of energy or power, be it one that we read or not."""
+    return bool(_UNIT_WORD.fullmatch(text.strip(" ()[]")))
+
+
+@lru_cache(1024)
 def split_heading(heading: str) -> tuple[str, str]:
     """'Energi [mj]' is ('Energi', 'MJ'). A unit that we do not know comes back as written."""
-    text = unicodedata.normalize("NFKC", heading).strip()
-    bracketed = [part.strip() for part in _BRACKETS.findall(text)]
-    name = _BRACKETS.sub(" ", text)
-    stated = [part for part in bracketed if _UNIT_WORD.search(part)] + _UNIT_WORD.findall(name)
+    name = _REMARK.sub(" ", unicodedata.normalize("NFKC", heading)).strip()
+    stated = []
+    for found in _BRACKETS.finditer(name):
+        if _UNIT_WORD.search(found[1]):
+            stated.append(found[1].strip())
+            name = name.replace(found[0], " ")
+    stated += _UNIT_WORD.findall(name)
     name = _UNIT_WORD.sub(" ", name).strip()
     if not stated and (joined := _JOINED.search(name)):
         name, stated = name[: joined.start()], [joined[0]]
-    unit = " ".join(dict.fromkeys(stated or bracketed))
+    # Beside a unit, other brackets are part of the name: 'Energi (køling) kWh' is not the heat.
+    if not stated:
+        name, stated = _BRACKETS.sub(" ", name).strip(), _BRACKETS.findall(name)
+    unit = " ".join(dict.fromkeys(stated)).strip()
     return name, unit_named(re.sub(r"^in? ", "", unit)) or unit
 
 

@@ -37,6 +37,21 @@ def test_a_customers_key_reads_their_own_until_it_is_revoked(client, settled):
     assert get("homes").status_code == 401
 
 
+def test_posted_readings_are_merged_and_converted(client, hjordkaer):
+    client.force_login(staff_user(hjordkaer))
+    key = key_on(submit(client, admin_url(MeterToken, "add"), {"name": "Målersystem"}))
+
+    def post(**figures):
+        reading = {"meter_no": "M1", "date": "2025-02-01"} | figures
+        return client.post("/api/v1/readings", [reading], "application/json", headers=key)
+
+    post(energy=7200, unit="MJ", volume_m3=60, e8=4200, e9=2400, date="2025-02-01T05:00Z")
+    assert post(energy=1_990_000, unit="Wh").json()["faults"] == []
+    assert post(energy=2, unit="Gcal").status_code == 422
+    reading = Reading.objects.get(status="accepted")
+    assert (float(reading.energy), reading.volume_m3, reading.e9) == (1.99, 60, 2400)
+
+
 def test_a_meter_system_posts_readings(client, hjordkaer):
     client.force_login(staff_user(hjordkaer))
     key = key_on(submit(client, admin_url(MeterToken, "add"), {"name": "Målersystem"}))
