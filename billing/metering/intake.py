@@ -174,6 +174,8 @@ class _Intake:
         """Whether it is in review already, or was rejected."""
         for row in self.others.get(reading.sample.day, ()):
             other = row.reading.sample
+            if _is_fault(row) != bool(reading.flags):
+                continue
             # One that was accepted at first may have been merged from several.
             was_merged = not row.doubt and other.source == Reading.Source.IMPORT
             if other[:-1] == reading.sample[:-1] or (
