@@ -72,7 +72,7 @@ def rewrite(readings: Mapping[int, Incoming]) -> None:
         )
 
 
-def _values(reading: Incoming) -> list[object]:
+def _values(reading: Incoming) -> list[str | None]:
     sample, at, _row, _flags, volume_at = reading
     return [
         at and connection.ops.adapt_datetimefield_value(at),

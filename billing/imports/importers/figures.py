@@ -97,13 +97,13 @@ def _past_use(job: Job) -> None:
 DEGREE_DAYS = Importer.of(
     _degree_days,
     Column("month", "text", "date,måned,dato,periode", "filled"),
-    Column("year", "text", "år"),
+    Column("year", "id", "år"),
     Column("degree_days", "number", "graddage,graddagetal", "filled"),
 )
 PAST_USE = Importer.of(
     _past_use,
     PROPERTY_NO,
-    Column("year", "text", "år,varmeår", "filled"),
+    Column("year", "id", "år,varmeår", "filled"),
     Column("energy", "number", "use,forbrug,årsforbrug,energi", "filled", unit_column="unit"),
     Column("unit", "text", UNIT_ALIASES),
 )

@@ -13,6 +13,7 @@ from billing.metering.models import Meter
 from billing.metering.registers import Sample, convert
 from tariffs.engine import Refusal, say
 from tariffs.engine.quantities import UNITS_PER_MWH
+from tariffs.engine.text import Message
 
 COLUMNS = (
     DATE,
@@ -95,7 +96,8 @@ def _compare(
         raise Refusal(
             say("Meter {meter} is known already, and not from this change.", meter=new.meter_no)
         )
-    changes, added = [], []
+    changes: list[Message] = []
+    added: list[Message] = []
     if row["date"] != old.removed_on:
         changes.append(difference(say("date"), old.removed_on, row["date"]))
     if unit in UNITS_PER_MWH and unit != new.unit:

@@ -69,10 +69,11 @@ def _pieces(path: Path, encoding: str) -> Iterator[str]:
 
 
 def _lines(path: Path, encoding: str) -> Iterator[str]:
-    for line in _pieces(path, encoding):
-        if len(line) == MAX_LINE or "\0" in line:
+    for number, line in enumerate(_pieces(path, encoding)):
+        # One zero byte further down is a stray one, and not the sign of a binary file.
+        if len(line) == MAX_LINE or ("\0" in line and (not number or line.count("\0") > 1)):
             raise Refusal(say("This is not a table. Save it as CSV or xlsx."))
-        yield line
+        yield line.replace("\0", "\N{REPLACEMENT CHARACTER}")
 
 
 def _text_rows(path: Path, encoding: str, delimiter: str) -> Callable[[], Rows]:

@@ -25,6 +25,7 @@ def cells(tmp_path, content):
         ("utf-8", b"S\xf8by", "Søby"),
         ("utf-8-sig", b"S\xf8by", "Søby"),
         ("utf-8", b"S\x81by", "S\ufffdby"),
+        ("utf-8", b"S\x00by", "S\ufffdby"),
         ("utf-8", b"S\xc3", "SÃ"),
         ("cp1252", b"S\x81by", "S\ufffdby"),
         ("cp1252", b"S\xbfby", "S¿by"),
