@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import connection
 from django.db.models import Max, OuterRef, Subquery
@@ -72,7 +72,7 @@ def rewrite(readings: Mapping[int, Incoming]) -> None:
         )
 
 
-def _values(reading: Incoming) -> list[str | None]:
+def _values(reading: Incoming) -> list[Any]:
     sample, at, _row, _flags, volume_at = reading
     return [
         at and connection.ops.adapt_datetimefield_value(at),
