@@ -43,7 +43,7 @@ _LOGGED = (
 )
 _STATUS = re.compile(
     r"(?!prev|last|target|histor)(?:\w+_)?(?:status|error_flags|error_codes?|info_codes?|alarms?)"
-    r"|(?:current_)?(?:errors?|faults?)"
+    r"|(?:current_)?(?:errors?|faults?|flags)|status_(?:flags|codes?|text)"
 ).fullmatch
 
 
