@@ -139,7 +139,7 @@ def _whole(entry: Element) -> Reported:
     return Reported(
         booked_on or NO_DAY,
         booked_on or NO_DAY,
-        (sign or 1) * (amount or ZERO),
+        (sign or 1) * amount if amount else ZERO,
         text=text,
         payment_ids=payment_ids_in(text),
         doubt=odd_line(entry.sourceline, cause) if cause else None,
