@@ -29,7 +29,12 @@ def give_back(context: Context, customer: Customer, account: OpenItems) -> list[
     standing = list(charges_of(customer).filter(credit_notes=None).exclude(total=0))
     with_fee = {d for d in standing if d.lines.exclude(kind="interest").exists()}
     least = max(context.utility.least_arrears, Decimal("0.01"))
-    undone = [d for d in standing if d in with_fee and _overdue_for(d, account) < least]
+    undone: list[Document] = []
+    for notice in sorted(with_fee, key=lambda document: document.number):
+        if _overdue_for(notice, account) < least:
+            undone.append(notice)
+            # What was paid of its fee covers the arrears instead, so the next may fall too.
+            account = account.without(notice.entry_id)
     if undone:  # Their interest may be given back already, and must not be so twice.
         undone += (document for document in standing if document.total < 0)
     excess = _excess_interest(context, customer, account, undone)

@@ -1,8 +1,8 @@
 """Which claims are paid, and when. It is worked out from the ledger, so it cannot drift from it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import islice
@@ -20,10 +20,16 @@ from tariffs.engine.money import total_of
 class OpenItems:
     claims: list[Claim]  # By deadline.
     credit: Decimal  # What no claim has taken.
+    movements: Sequence[Movement] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def of(cls, movements: Iterable[Movement]) -> "OpenItems":
-        return cls(*replay(movements))
+        played = list(movements)
+        return cls(*replay(played), played)
+
+    def without(self, entry_id: int) -> "OpenItems":
+        """As if that entry had never been made."""
+        return self.of(m for m in self.movements if m.entry_id != entry_id)
 
     @property
     def balance(self) -> Decimal:

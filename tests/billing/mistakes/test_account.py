@@ -306,3 +306,18 @@ def test_a_deposit_is_a_share_of_a_whole_year_whenever_one_moved_in(town):
     assert ask_for_deposit(context, Agreement.objects.get(), 3, "x").document.total == Decimal(
         "3698.75"
     )
+
+
+def test_money_that_went_to_a_groundless_fee_takes_the_ground_from_the_next(home):
+    home.bill("2023-08-20")
+    wrong = home.pay("2023-09-01", "4272.40")
+    home.bill("2023-10-20")  # It asks for 4,072.40, since 100 seems paid.
+    reverse(wrong, day=date(2023, 10, 25), note="Tastefejl")
+    home.pay("2023-09-01", "4172.40")
+    home.chase("2023-11-10")
+    home.chase("2023-12-10")
+    home.pay("2023-11-01", "4072.40")
+    home.pay("2023-11-10", "100", pays_id=home.document("reminder").entry_id)
+    home.correct_all("2023-12-20")
+
+    assert home.balance() == "0.00"
