@@ -8,6 +8,7 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from billing.imports.importing import IMPORTERS, run_import, save_layout, saved_layout
+from billing.imports.job import Job
 from billing.imports.tables.columns import Layout
 from billing.imports.tables.files import grids
 from tariffs.common.commands import UtilityCommand
@@ -43,6 +44,9 @@ class ImportCommand(UtilityCommand):
         parser.add_argument("--date-order", choices=["dmy", "mdy"], help="for dates with slashes")
         parser.add_argument("--mapping", metavar="NAME", help="use a saved mapping")
         parser.add_argument("--save-mapping", metavar="NAME", help="save these options for reuse")
+        parser.add_argument(
+            "--accept-changes", action="store_true", help="let the file change what is billed on"
+        )
 
     def handle_utility(self, utility: Utility, options: dict[str, Any]) -> None:
         base = (
@@ -64,19 +68,33 @@ class ImportCommand(UtilityCommand):
             layout=layout,
             dry_run=options["dry_run"],
             progress_bar=progress_bar,
+            accept_changes=options["accept_changes"],
         )
         if options["save_mapping"] and not options["dry_run"]:
             save_layout(utility, self.kind, options["save_mapping"], layout)
+        self._report(job, options)
+
+    def _report(self, job: Job, options: dict[str, Any]) -> None:
+        keeps_good_rows = IMPORTERS[self.kind].keeps_good_rows
+        lacks_yes = job.doubtful_changes and not options["accept_changes"]
         for message in job.summary:
             self.stdout.write(spoken(message))
+        for change in job.changes if keeps_good_rows or not job.faults else ():
+            self.stdout.write(spoken(change.message))
         for message in (*job.notes, *(fault.message for fault in job.faults)):
             self.stderr.write(spoken(message))
+        for message in job.later_holds:
+            self.stdout.write(f"Will hold a bill: {spoken(message)}")
         if options["dry_run"]:
+            if lacks_yes:
+                self.stdout.write("The file changes what is billed on: it needs --accept-changes.")
             self.stdout.write("This was a dry run: nothing is stored.")
         if job.faults:
             outcome = "Nothing was imported."
-            if IMPORTERS[self.kind].keeps_good_rows and not options["dry_run"]:
+            if keeps_good_rows and not options["dry_run"]:
                 outcome = "They are held for staff, and the other rows are imported."
+            elif lacks_yes and not options["dry_run"]:
+                outcome += " If the changes are right, add --accept-changes."
             raise CommandError(
                 f"Faulty rows: {len({fault.row for fault in job.faults})}. {outcome}"
             )

@@ -1,12 +1,14 @@
 """Runs an import, for the commands and the admin alike."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from datetime import date
 
 from django.db import transaction
 
+from billing.imports.changes import Change, mark_of
 from billing.imports.importers import (
     customers,
     figures,
@@ -16,13 +18,18 @@ from billing.imports.importers import (
     readings,
 )
 from billing.imports.job import Importer, Job
+from billing.imports.labels import labelled
+from billing.imports.later_holds import later_holds
 from billing.imports.models import Kind
-from billing.imports.tables.columns import Layout
+from billing.imports.tables.cells import row_text
+from billing.imports.tables.columns import Column, Layout
 from billing.imports.tables.files import Grid
-from billing.imports.tables.table import Table
+from billing.imports.tables.naming import listed
+from billing.imports.tables.table import Fault, Table
 from tariffs.common.locks import take_lock
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_known
+from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 # A later app adds its own kinds when it starts.
@@ -43,6 +50,10 @@ def _no_bar(_what: str, _total: int) -> AbstractContextManager[Callable[[int], N
     return nullcontext(lambda _done: None)
 
 
+def columns_of(utility: Utility, kind: str) -> list[Column]:
+    return labelled(kind, IMPORTERS[kind].columns(utility))
+
+
 def run_import(
     utility: Utility,
     kind: str,
@@ -53,31 +64,83 @@ def run_import(
     layout: Layout | None = None,
     dry_run: bool = False,
     progress_bar: ProgressBar = _no_bar,
+    accept_changes: bool | str = False,
+    on_stored: Callable[[Job], None] = lambda _job: None,
 ) -> Job:
-    """Raises Refusal for a file that cannot be read at all. Faulty rows are in the result."""
+    """Raises Refusal for a file that cannot be read at all. Faulty rows are in the result.
+
+    Changes to what is billed on are faults, unless `accept_changes` is true or is their mark.
+    `on_stored` runs in the transaction that stores the rows.
+    """
     importer = IMPORTERS[kind]
-    table = Table(importer.prepare(grids), importer.columns(utility), layout or Layout())
+    table = _table(importer, grids, columns_of(utility, kind), layout or Layout())
+    rows = table.row_count
+    with progress_bar(file_name, rows * (2 + dry_run)) as on_progress, transaction.atomic():
+        take_lock("import", utility.pk)
+        job = Job(utility, table, file_name, today, on_progress)
+        job.notes += _notes_on(table, importer)
+        importer.run(job)
+        job.count(say("Rows outside the table"), table.skipped.count)
+        job.changes.sort(key=lambda change: change.row)
+        if not dry_run and accept_changes not in (True, mark_of(job.doubtful_changes)):
+            job.faults += map(_unaccepted, job.doubtful_changes)
+        job.faults.sort(key=lambda fault: fault.row)
+        if job.faults and not importer.keeps_good_rows:
+            job.counts.clear()
+            transaction.set_rollback(True)
+        elif dry_run:
+            job.later_holds = later_holds(job, lambda part: on_progress(int(rows * (2 + part))))
+            transaction.set_rollback(True)
+        else:
+            on_stored(job)
+    return job
+
+
+def _table(
+    importer: Importer, grids: Sequence[Grid], columns: Sequence[Column], layout: Layout
+) -> Table:
+    table = Table(
+        importer.prepare(grids), columns, layout, reads_all_cells=importer.reads_all_cells
+    )
     if not table.row_count:
-        raise Refusal(say("The file has a header but no rows."))
+        raise Refusal(say("The file has a header but no rows."), *table.skipped.notes())
     if table.row_count > importer.max_rows:
         raise Refusal(
             say(
                 "The file has more than {count} rows. Split it in several.", count=importer.max_rows
             )
         )
-    with progress_bar(file_name, table.row_count) as on_progress, transaction.atomic():
-        take_lock("import", utility.pk)
-        job = Job(utility, table, file_name, today, on_progress)
-        if unused := table.header.unused:
-            job.notes.append(say("Columns not used: {names}.", names=", ".join(unused)))
-        importer.run(job)
-        job.faults.sort(key=lambda fault: fault.row)
-        if job.faults and not importer.keeps_good_rows:
-            job.counts.clear()
-            transaction.set_rollback(True)
-        elif dry_run:
-            transaction.set_rollback(True)
-    return job
+    return table
+
+
+def _notes_on(table: Table, importer: Importer) -> Iterator[Message]:
+    header = table.header
+    if not any(header.headings):
+        yield say("The file has no header, so its first row is read too.")
+    elif not header.named:
+        yield say("This row is taken for the header: {text}", text=row_text(header.headings))
+    yield from table.skipped.notes()
+    if header.unused and not importer.reads_all_cells:
+        yield say("Columns not used: {names}.", names=", ".join(header.unused))
+    for position, count in Counter(header.positions.values()).items():
+        if count > 1:
+            fed = (name for name, at in header.positions.items() if at == position)
+            yield say(
+                "The column “{heading}” is read as each of {names}.",
+                heading=header.headings[position] or position + 1,
+                names=listed((name, table.label(name)) for name in fed),
+            )
+
+
+def _unaccepted(change: Change) -> Fault:
+    cause = say(
+        "{subject}: {column} would change from {old} to {new}, and bills rest on it.",
+        subject=change.subject,
+        column=change.column,
+        old=change.old,
+        new=change.new,
+    )
+    return Fault(change.row, "", cause)
 
 
 def saved_layout(utility: Utility, kind: str, name: str) -> Layout:

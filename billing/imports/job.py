@@ -10,8 +10,10 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db.models import Model
 
+from billing.imports.changes import Change
 from billing.imports.tables.columns import Column
 from billing.imports.tables.files import Grid
+from billing.imports.tables.naming import coded
 from billing.imports.tables.table import Fault, Row, Table
 from billing.imports.tables.units import energy_unit as energy_unit
 from tariffs.engine import Refusal, say
@@ -21,6 +23,9 @@ from tariffs.models import Utility
 MAX_FAULTS = 10_000
 
 STORED, UNCHANGED = say("Rows stored"), say("Already there")
+REPEATED = say("Rows that the file has twice")
+NOTHING = say("nothing")
+_NUMBERS = ("property_no", "meter_no", "new_meter_no")
 
 
 @dataclass
@@ -33,9 +38,37 @@ class Job:
     faults: list[Fault] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)  # By the template of what is counted.
+    changes: list[Change] = field(default_factory=list)
+    differing: set[int] = field(default_factory=set)  # Rows that say more than was done.
+    # The properties and meters that the rows name, by column.
+    numbers: dict[str, set[str]] = field(default_factory=dict)
+    later_holds: list[Message] = field(default_factory=list)  # Only a dry run looks for them.
+    rows_read: int = 0
 
     def count(self, what: Message, amount: int = 1) -> None:
         self.counts[what.template] += amount
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        """Each row counts twice: when it is read, and when it is dealt with."""
+        self.on_progress(self.rows_read + min(self.counts.total(), self.rows_read))
+
+    def change(
+        self, row: Row, subject: object, name: str, old: object, new: object, *, needs_yes: bool
+    ) -> None:
+        """Note that `row` changes what is stored for its column `name`."""
+        old, new = (NOTHING if value in (None, "") else value for value in (old, new))
+        column = coded(name, self.table.label(name))
+        self.changes.append(Change(row.number, subject, column, old, new, needs_yes))
+
+    @property
+    def doubtful_changes(self) -> list[Change]:
+        return [change for change in self.changes if change.needs_yes]
+
+    def leave(self, row: Row, name: str, cause: Message) -> None:
+        """Note that `row` differs from what is stored, in a way that no file changes."""
+        self.differing.add(row.number)
+        self.notes.append(self.table.fault(row.number, name, cause).message)
 
     @property
     def summary(self) -> list[Message]:
@@ -46,9 +79,13 @@ class Job:
         ]
 
     def all_rows(self) -> Iterator[Row]:
-        for done, row in enumerate(self.table):
+        self.numbers = {c.name: set() for c in self.table.columns if c.name in _NUMBERS}
+        for done, row in enumerate(self.table, start=1):
+            self.rows_read = done
             if done % 2000 == 0:
-                self.on_progress(done)
+                self._show_progress()
+            for name, numbers in self.numbers.items():
+                numbers.add(row.values.get(name, ""))
             yield row
 
     def rows(self) -> Iterator[Row]:
@@ -89,6 +126,7 @@ class Importer:
     max_rows: int = 200_000
     keeps_good_rows: bool = False  # Otherwise one fault stops the whole file.
     prepare: Callable[[Sequence[Grid]], Sequence[Grid]] = lambda grids: grids
+    reads_all_cells: bool = False  # It also uses the cells that are mapped to no column.
 
     @classmethod
     def of(cls, run: Callable[[Job], None], *columns: Column) -> "Importer":

@@ -22,6 +22,7 @@ class Kind(models.TextChoices):
     PRIOR_ACONTO = "prior_aconto", _("Aconto billed by the old system")
     OPENING_BALANCES = "opening_balances", _("Opening balances")
     PAYMENTS = "payments", _("Bank statement as CSV")
+    MANDATES = "mandates", _("Betalingsservice mandates")
 
 
 class SavedMapping(models.Model):
@@ -84,6 +85,10 @@ class HeldRow(models.Model):
 class Upload(models.Model):
     """A file between upload and import. It is deleted once imported."""
 
+    class Task(models.TextChoices):
+        PREVIEW = "preview"
+        IMPORT = "import"
+
     utility_path = "utility"
 
     utility = models.ForeignKey(
@@ -97,6 +102,14 @@ class Upload(models.Model):
     uploaded_at = models.DateTimeField(_("uploaded"), auto_now_add=True)
     imported_at = models.DateTimeField(_("imported"), null=True, editable=False)
     result = models.JSONField(_("result"), null=True, editable=False)  # In every language.
+    # What staff have asked for, until it is done.
+    task = models.CharField(max_length=7, choices=Task, blank=True, editable=False)
+    asked_at = models.DateTimeField(null=True, editable=False)
+    tries = models.PositiveSmallIntegerField(default=0, editable=False)
+    mapping = models.JSONField(default=dict, editable=False)  # The fields of a Layout.
+    save_mapping_as = models.CharField(max_length=60, blank=True, editable=False)
+    accepted = models.CharField(max_length=16, blank=True, editable=False)  # The changes' mark.
+    preview = models.JSONField(null=True, editable=False)  # Quotes the file, so it goes with it.
 
     class Meta:
         ordering = ("-pk",)
@@ -105,3 +118,7 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(**self.mapping)

@@ -124,6 +124,7 @@ def _delete_files(customer: Customer, kept_from: date) -> None:
             transaction.on_commit(partial(default_storage.delete, name))
     pdfs.delete()
     uploads.delete()
+    utility.uploads.update(preview=None)  # A preview quotes the register too. It is made anew.
     Delivery.objects.filter(claims__entry__customer=customer).update(content=REMOVED)
     paid_out = customer.entries.filter(kind=Entry.Kind.REFUND).values("day")
     RefundFile.objects.filter(utility=utility, made_on__in=paid_out).update(content=REMOVED)

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from billing.arrears import deposits
 from billing.arrears.chasing import chase_arrears
+from billing.imports import dispatch as uploads
 from billing.invoicing import dispatch, runs
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.schedule import note_heartbeat, start_daily_run
@@ -22,6 +23,7 @@ def tick(now: datetime) -> bool:
     """Start what is due, and pick up what has stalled. False if something failed."""
     note_heartbeat(now)
     dispatch.resume_stalled(now)
+    uploads.resume_stalled(now)
     all_well = True
     for utility in Utility.objects.all():
         try:

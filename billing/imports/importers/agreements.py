@@ -6,12 +6,12 @@ from datetime import date
 
 from django.db.models import Max
 
-from billing.imports.importers.customer_columns import OPTION, ByCodeOrName
-from billing.imports.importers.upserts import agreed_values
+from billing.imports.importers.options import import_options
+from billing.imports.importers.upserts import agreed_values, billed_properties
 from billing.imports.job import Job, check_fields
 from billing.imports.tables.table import Row
 from billing.supply.mending import Move, change_moving_day, move_on
-from billing.supply.models import HAS_DAYS, Agreement, AgreementOption, Customer, Property
+from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
 from billing.supply.moves import register_move
 from tariffs.engine import Refusal, say
 
@@ -34,6 +34,7 @@ def import_agreements(
     runs = job.utility.runs.filter(is_correcting=False, day__lte=job.today)
     billed_on = runs.aggregate(day=Max("day", default=date.min))["day"]
     _correct_days(job, {known[key]: own for key, own in groups.items() if key in known}, billed_on)
+    billed = billed_properties(job)
     agreements: list[Stated] = []
     first: list[Stated] = []
     moves: list[Stated] = []
@@ -52,7 +53,8 @@ def import_agreements(
                 (moves if key[0] in occupied else first).append((agreement, own))
                 occupied.add(key[0])
             else:
-                _update(job, agreement, row, values, row["reported_on"] or max(billed_on, key[2]))
+                _update_budget(job, agreement, own, is_billed=key[0] in billed)
+                _update(job, agreement, values, row["reported_on"] or max(billed_on, key[2]))
                 agreements.append((agreement, own))
     Agreement.objects.bulk_create([agreement for agreement, _own in first], batch_size=2000)
     job.count(say("New agreements"), len(first))
@@ -60,7 +62,7 @@ def import_agreements(
         with job.checking(own[0], "moved_in"):
             reported_on = own[0]["reported_on"] or max(billed_on, wanted.moved_in)
             agreements.append((_move(job, wanted, reported_on), own))
-    _options(job, agreements + first)
+    import_options(job, agreements + first, {agreement.pk for agreement in stored}, billed)
 
 
 def _with_other_day(
@@ -125,14 +127,20 @@ def _check(agreement: Agreement) -> None:
         raise Refusal(say("The customer must move out after moving in."))
 
 
-def _update(job: Job, agreement: Agreement, row: Row, values: dict, reported_on: date) -> None:
-    if values.get("budget_mwh", agreement.budget_mwh) != agreement.budget_mwh:
-        agreement.budget_mwh = values["budget_mwh"]
+def _update_budget(job: Job, agreement: Agreement, rows: list[Row], *, is_billed: bool) -> None:
+    row, old = next((r for r in rows if "budget_mwh" in r.values), None), agreement.budget_mwh
+    if row and row["budget_mwh"] != old:
+        agreement.budget_mwh = row["budget_mwh"]
         _check(agreement)
         agreement.save(update_fields=["budget_mwh"])
         job.count(say("Agreements changed"))
-    if row["moved_out"] and agreement.moved_out is None:
-        register_move(agreement.property, row["moved_out"], None, reported_on=reported_on)
+        subject, needs_yes = [say("customer"), row["customer_no"]], is_billed or old is not None
+        job.change(row, subject, "budget_mwh", old, agreement.budget_mwh, needs_yes=needs_yes)
+
+
+def _update(job: Job, agreement: Agreement, values: dict, reported_on: date) -> None:
+    if "moved_out" in values and agreement.moved_out is None:
+        register_move(agreement.property, values["moved_out"], None, reported_on=reported_on)
         job.count(say("Moves"))
 
 
@@ -167,24 +175,3 @@ def _move(job: Job, wanted: Agreement, reported_on: date) -> Agreement:
         register_move(site, wanted.moved_out, None, reported_on=reported_on)
     job.count(say("Moves"))
     return agreement
-
-
-def _options(job: Job, agreements: Sequence[Stated]) -> None:
-    """Options are only added. One that ends needs its last day, which staff give in the admin."""
-    options = ByCodeOrName(OPTION, job.utility.options.all())
-    stored = AgreementOption.objects.filter(option__utility=job.utility)
-    known = set(stored.values_list("agreement_id", "option_id"))
-    new = []
-    for agreement, rows in agreements:
-        for row in rows:
-            with job.checking(row, "options"):
-                for option in options.several(row["options"]):
-                    if (agreement.pk, option.pk) not in known:
-                        known.add((agreement.pk, option.pk))
-                        new.append(
-                            AgreementOption(
-                                agreement=agreement, option=option, first_day=row["valid_from"]
-                            )
-                        )
-    AgreementOption.objects.bulk_create(new)
-    job.count(say("Options added"), len(new))

@@ -7,17 +7,21 @@ from decimal import Decimal
 from typing import Generic, TypeVar
 
 from billing.imports.importers.columns import CUSTOMER_NO, METER_NO, PROPERTY_NO
+from billing.imports.labels import lazily_spoken
 from billing.imports.tables.columns import Column, folded
+from billing.imports.tables.naming import listed
 from billing.imports.tables.numbers import number_reader
 from billing.supply.situations import property_facts
 from tariffs import store
-from tariffs.engine import say
-from tariffs.engine.fact_checks import check_known, check_number
+from tariffs.common.voices import in_all_languages
+from tariffs.engine import Refusal, say
+from tariffs.engine.fact_checks import check_number
 from tariffs.engine.text import Message
 from tariffs.models import Utility
 from tariffs.models.lists import Named
 
 N = TypeVar("N", bound=Named)
+OPTION_PREFIX = "option_"
 
 FIXED = (
     CUSTOMER_NO,
@@ -59,8 +63,25 @@ FIXED = (
 
 
 def columns(utility: Utility) -> Sequence[Column]:
-    facts = property_facts(store.tariff_of(utility))
-    return (*FIXED, *(Column(code, "number") for code in facts))
+    """The fixed ones, one for each other fact, and one for a yes or no to each option."""
+    facts = [
+        Column(
+            code,
+            "number",
+            labels=tuple(in_all_languages(measure.name).values()),
+            label=lazily_spoken(say("{name}, {unit}", name=measure.name, unit=measure.unit)),
+        )
+        for code, measure in property_facts(store.tariff_of(utility)).items()
+    ]
+    options = [
+        Column(
+            OPTION_PREFIX + option.code,
+            labels=(*option.label, option.code),
+            label=lazily_spoken(say("Option: {name}", name=option.label)),
+        )
+        for option in utility.options.all()
+    ]
+    return (*FIXED, *facts, *options)
 
 
 class ByCodeOrName(Generic[N]):
@@ -71,7 +92,14 @@ class ByCodeOrName(Generic[N]):
 
     def one(self, text: str) -> N:
         if folded(text) not in self._by_word:
-            check_known(self.what, [text], [row.code for row in self.rows])
+            raise Refusal(
+                say(
+                    "Unknown {what} “{code}”. Choose from: {known}.",
+                    what=self.what,
+                    code=text,
+                    known=listed((row.code, row.label) for row in self.rows) if self.rows else "–",
+                )
+            )
         return self._by_word[folded(text)]
 
     def several(self, text: str | None) -> list[N]:

@@ -1,13 +1,19 @@
 """Customers with their properties, agreements and meters. One fault stops the whole file."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
+
+from django.conf import settings
 
 from billing.imports.importers import customer_columns
 from billing.imports.importers.agreements import import_agreements
 from billing.imports.importers.properties import ADDRESS, import_properties
 from billing.imports.importers.upserts import Upserts, agreed_values
 from billing.imports.job import UNCHANGED, Importer, Job, energy_unit
+from billing.imports.tables.columns import folded
+from billing.imports.tables.naming import in_both_languages, listed
 from billing.imports.tables.table import Row
 from billing.metering.models import Meter
 from billing.supply.models import Agreement, Customer, Property
@@ -27,7 +33,8 @@ def run(job: Job) -> None:
     _remember_addresses(job, addresses)
     _meters(job, complete, sites)
     if not job.summary:
-        job.count(UNCHANGED, len(rows))
+        job.count(UNCHANGED, len(rows) - len(job.differing))
+    job.count(say("Rows that differ from what stays stored"), len(job.differing))
 
 
 def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
@@ -35,6 +42,7 @@ def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
     customers = Upserts(job, say("customer"), "customer_no", stored)
     premises = set(job.utility.properties.values_list(*ADDRESS))
     for customer, own in customers.groups(rows, lambda: Customer(utility=job.utility)):
+        _read_choice(job, own, "language", settings.LANGUAGES)
         values = agreed_values(job, own, "name", "email", "phone", "language", "ean_no")
         postal = agreed_values(job, own, *(f"postal_{name}" for name in ADDRESS))
         addresses = [tuple(row[name] for name in ADDRESS) for row in own]
@@ -64,6 +72,11 @@ def _meters(job: Job, rows: list[Row], sites: Mapping[int, Property]) -> None:
     meters = Upserts(job, say("meter"), "meter_no", job.utility.meters.all())
     agreed = Agreement.objects.filter(property__utility=job.utility, documents__isnull=False)
     billed = set(agreed.values_list("property_id", flat=True))
+    in_place = defaultdict(list)
+    for site_id, number in job.utility.meters.filter(removed_on=None).values_list(
+        "property_id", "meter_no"
+    ):
+        in_place[site_id].append(number)
     with_meter = [row for row in rows if row["meter_no"]]
     for meter, own in meters.groups(with_meter, lambda: Meter(utility=job.utility)):
         site, values = sites[own[0].number], {}
@@ -77,6 +90,7 @@ def _meters(job: Job, rows: list[Row], sites: Mapping[int, Property]) -> None:
                 if row["meter_unit"]:
                     row.values["meter_unit"] = energy_unit(row["meter_unit"], "")
                     _check_unit(meter, row["meter_unit"])
+        _read_choice(job, own, "meter_role", Meter.Role.choices)
         names = ("size_m3h", "unit", "digits", "e8_scale", "role")
         for name, value in agreed_values(job, own, *(f"meter_{name}" for name in names)).items():
             values[name.removeprefix("meter_")] = value
@@ -85,8 +99,26 @@ def _meters(job: Job, rows: list[Row], sites: Mapping[int, Property]) -> None:
             if site.pk in billed:  # It cannot have been there for the bills before it.
                 since = max(own[0]["moved_in"], site.connected_on or date.min)
                 values["installed_on"] = own[0]["valid_from"] or since
-        meters.put(meter, own, values)
+            if others := ", ".join(in_place[site.pk]):
+                # A mistyped number, or a meter change, would otherwise be billed as a second meter.
+                subject, both = [say("property"), site.property_no], f"{others} + {meter}"
+                needs_yes = not own[0]["valid_from"]
+                job.change(own[0], subject, "meter_no", others, both, needs_yes=needs_yes)
+        meters.put(meter, own, values, is_billed=site.pk in billed)
     meters.save(say("New meters"), say("Meters changed"))
+
+
+def _read_choice(job: Job, rows: list[Row], name: str, choices: Sequence[tuple[str, Any]]) -> None:
+    """A cell may give the choice by the label that the admin shows for it."""
+    for row in (row for row in rows if row[name]):
+        labels = {code: in_both_languages(label) for code, label in choices}
+        codes = {folded(word): code for code, label in labels.items() for word in (code, *label)}
+        with job.checking(row, name):
+            text = row.values.pop(name)
+            if folded(text) not in codes:
+                known = listed(labels.items())
+                raise Refusal(say("“{text}” is none of {known}.", text=text, known=known))
+            row.values[name] = codes[folded(text)]
 
 
 def _check_unit(meter: Meter, unit: str) -> None:

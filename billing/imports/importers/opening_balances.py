@@ -3,7 +3,7 @@
 from collections import Counter
 
 from billing.imports.importers.columns import CUSTOMER_NO, DATE
-from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
+from billing.imports.job import REPEATED, STORED, UNCHANGED, Importer, Job, whole_ore
 from billing.imports.numbered import customers_by_number
 from billing.imports.tables.columns import Column
 from billing.ledger.balances import receivables
@@ -16,24 +16,34 @@ from tariffs.engine.text import Kr
 def _opening_balances(job: Job) -> None:
     customers = customers_by_number(job.utility)
     opened = receivables().filter(entry__utility=job.utility, entry__kind=Entry.Kind.OPENING)
-    stored = dict(opened.filter(entry__reversals=None).values_list("entry__customer_id", "amount"))
+    standing = opened.filter(entry__reversals=None)
+    stored = {
+        pk: own for pk, *own in standing.values_list("entry__customer_id", "amount", "entry__day")
+    }
+    first_rows: dict[int, int] = {}
     tries = Counter(opened.values_list("entry__customer_id", flat=True))
     entries = []
     for row in job.rows():
         with job.checking(row):
             customer, amount = customers.get(row["customer_no"]), whole_ore(row["balance"])
-            if customer.pk in stored:
-                if stored[customer.pk] != amount:
-                    known = Kr(stored[customer.pk])
-                    raise Refusal(
-                        say(
-                            "{amount} kr is stored already. If that is wrong, reverse its entry.",
-                            amount=known,
-                        )
+            first_row = first_rows.setdefault(customer.pk, row.number)
+            if known := stored.get(customer.pk):
+                if known == [amount, row["date"]]:
+                    job.count(UNCHANGED if first_row == row.number else REPEATED)
+                    continue
+                if first_row != row.number:
+                    raise Refusal(say("Row {row} says otherwise.", row=first_row))
+                raise Refusal(
+                    say(
+                        "{amount} kr on {day} is stored already, not {new} on {new_day}. "
+                        "If that is wrong, reverse its entry.",
+                        amount=Kr(known[0]),
+                        day=known[1],
+                        new=Kr(amount),
+                        new_day=row["date"],
                     )
-                job.count(UNCHANGED)
-                continue
-            stored[customer.pk] = amount
+                )
+            stored[customer.pk] = [amount, row["date"]]
             entry = Entry(
                 utility=job.utility,
                 customer=customer,

@@ -1,12 +1,14 @@
 """The aconto rates that the old system has billed."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 from django.db.models import Q
 
 from billing.imports.importers.columns import CUSTOMER_NO, PROPERTY_NO
-from billing.imports.job import STORED, UNCHANGED, Importer, Job, whole_ore
+from billing.imports.job import REPEATED, STORED, UNCHANGED, Importer, Job, whole_ore
 from billing.imports.numbered import customers_by_number
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
@@ -25,10 +27,59 @@ def _prior_aconto(job: Job) -> None:
     agreements = defaultdict(list)
     for own in Agreement.objects.filter(customer__utility=job.utility).select_related("property"):
         agreements[own.customer_id].append(own)
+    stored = PriorAconto.objects.filter(agreement__customer__utility=job.utility)
+    unnamed = {(rate.agreement_id, rate.due_date): rate for rate in stored if rate.total}
+    seen, added = set(), []
     for row in job.rows():
         with job.checking(row):
             own_agreements = agreements[customers.get(row["customer_no"]).pk]
-            _prior_rate(job, context, _agreement(context, own_agreements, row), row)
+            agreement = _agreement(context, own_agreements, row)
+            key = agreement.pk, row["due_date"]
+            unnamed.pop(key, None)
+            if known := agreement.prior_aconto.filter(due_date=row["due_date"]).first():
+                _check_same(known, row)
+                job.count(REPEATED if key in seen else UNCHANGED)
+            else:
+                added.append((row, _prior_rate(job, context, agreement, row)))
+            seen.add(key)
+    _ask_about_twins(job, added, unnamed.values())
+
+
+def _check_same(known: PriorAconto, row: Row) -> None:
+    if known.total != whole_ore(row["amount"]):
+        raise Refusal(
+            say(
+                "{amount} kr is stored already, not {new}. "
+                "If that is wrong, correct it in the admin.",
+                amount=Kr(known.total),
+                new=Kr(row["amount"]),
+            )
+        )
+    if row["vat"] not in (None, known.vat):
+        raise Refusal(
+            say(
+                "The rate is stored with {amount} kr in VAT, not {new}. "
+                "If that is wrong, correct it in the admin.",
+                amount=Kr(known.vat),
+                new=Kr(row["vat"]),
+            )
+        )
+
+
+def _ask_about_twins(
+    job: Job, added: list[tuple[Row, PriorAconto]], unnamed: Iterable[PriorAconto]
+) -> None:
+    """A stored rate that comes again with another due date would be deducted twice."""
+    slot = attrgetter("agreement_id", "year_start", "rate_no")
+    stored = {slot(rate): rate for rate in unnamed}
+    for row, rate in added:
+        if twin := stored.get(slot(rate)):
+            old, new = (
+                say("{amount} kr due {day}", amount=Kr(r.total), day=r.due_date)
+                for r in (twin, rate)
+            )
+            subject = [say("customer"), row["customer_no"]]
+            job.change(row, subject, "amount", old, [old, "+", new], needs_yes=True)
 
 
 def _agreement(context: Context, own: list[Agreement], row: Row) -> Agreement:
@@ -44,19 +95,9 @@ def _agreement(context: Context, own: list[Agreement], row: Row) -> Agreement:
     return fitting[0]
 
 
-def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> None:
+def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> PriorAconto:
     due, total = row["due_date"], whole_ore(row["amount"])
     year = job.utility.year_of(due)
-    if known := agreement.prior_aconto.filter(due_date=due).first():
-        if known.total != total:
-            raise Refusal(
-                say(
-                    "{amount} kr is stored already. If that is wrong, correct it in the admin.",
-                    amount=Kr(known.total),
-                )
-            )
-        job.count(UNCHANGED)
-        return
     first_day = (agreement.held(year) or year).start
     if context.billing_from > max(first_day, context.tariff.versions[0].valid_from):
         raise Refusal(
@@ -86,6 +127,7 @@ def _prior_rate(job: Job, context: Context, agreement: Agreement, row: Row) -> N
     )
     book_prior_aconto(rate, total - vat, day=due, reference=f"aconto {agreement.pk} {due}")
     job.count(STORED)
+    return rate
 
 
 IMPORTER = Importer.of(

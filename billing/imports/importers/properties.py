@@ -1,13 +1,14 @@
 """The properties of a customer file, with their areas, facts and past use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from billing.imports.importers.customer_columns import CATEGORY, ByCodeOrName, years_of_use
-from billing.imports.importers.upserts import Upserts, agreed_values
-from billing.imports.job import Job
+from billing.imports.importers.upserts import Upserts, agreed_values, billed_properties
+from billing.imports.job import NOTHING, Job
+from billing.imports.tables.naming import coded
 from billing.imports.tables.table import Row
 from billing.invoicing.inputs.context import Context
 from billing.metering.models import PastUse
@@ -22,7 +23,7 @@ def import_properties(
     job: Job, rows: Sequence[Row], customers: Upserts[Customer]
 ) -> dict[int, Property]:
     """Returns each good row's property, by row number."""
-    stored = job.utility.properties.select_related("category")
+    stored = job.utility.properties.select_related("category", "owner")
     stored = stored.prefetch_related("changes__category", "facts", "agreements", "past_use")
     sites = Upserts(job, say("property"), "property_no", stored.iterator(chunk_size=2000))
     details = _Details(job)
@@ -36,17 +37,33 @@ def import_properties(
         )
         if owner_no := values.pop("owner_no", None):
             with job.checking(own[0], "owner_no"):
-                values["owner_id"] = customers.known.get(owner_no).pk
+                values["owner"] = customers.known.get(owner_no)
         if not site.pk:
             values |= {name: own[0][name] for name in (*ADDRESS, *AREAS)}
             site.category = own[0]["category"]
-        sites.put(site, own, values)
+        else:
+            _note_other_address(job, site, own)
+        sites.put(site, own, values, is_billed=site.pk in details.billed)
     sites.save(say("New properties"), say("Properties changed"))
     for site, own in groups:
         if own[0].number in sites.of_row:
             details.apply(site, own, is_new=id(site) in new)
     details.save()
     return sites.of_row
+
+
+def _note_other_address(job: Job, site: Property, rows: Sequence[Row]) -> None:
+    """A file gives a known property's customer another address for bills, but not the property."""
+    for row in rows:
+        stated = {name: row[name] for name in ADDRESS}
+        if stated != site.address_parts():
+            cause = say(
+                "The property stays at {stored}, though the file has {stated}. "
+                "If that is wrong, correct it in the admin.",
+                stored=site.one_line_address(),
+                stated=Property(**stated).one_line_address(),
+            )
+            job.leave(row, "address", cause)
 
 
 class _Details:
@@ -57,9 +74,7 @@ class _Details:
         self.categories = ByCodeOrName(CATEGORY, job.utility.categories.all())
         tariff = self.context.tariff
         self.measures = property_facts(tariff) | {name: tariff.measures[name] for name in AREAS}
-        self.billed = set(
-            job.utility.documents.values_list("site_id", flat=True).order_by().distinct()
-        )
+        self.billed = billed_properties(job)
         self.facts: list[PropertyFact] = []
         self.past_use: list[PastUse] = []
 
@@ -87,10 +102,10 @@ class _Details:
                 if c not in AREAS
             ]
             self.facts += own
-            premises, held_since, years = Premises(site, [], own), {first["moved_in"]}, set()
+            premises, held_since, years = Premises(site, [], own), {first["moved_in"]}, {}
         else:
             premises, held_since = Premises.of(site), {a.moved_in for a in site.agreements.all()}
-            years = {row.year for row in site.past_use.all()}
+            years = {row.year: row for row in site.past_use.all()}
         for row in rows:
             with self.job.checking(row):
                 # A newcomer's figures hold from the move; the leaver keeps the old ones.
@@ -98,12 +113,57 @@ class _Details:
                 day = row["valid_from"] or (row["moved_in"] if is_move else None)
                 if differing := self._differing(premises, row, is_new=is_new):
                     if day is None and (is_new or self._was_billed_on(premises, differing)):
-                        raise _undated(differing)
+                        raise self._undated(premises, differing)
+                    if not is_new:
+                        self._note(premises, row, differing, day, held_since)
                     premises = self._change(site, differing, day)
-        self._past_use(site, first, years)
+        self._past_use(site, rows, years, is_new=is_new)
+
+    def _before_and_after(
+        self, premises: Premises, differing: dict[str, Any], day: date
+    ) -> Iterator[tuple[str, object, object]]:
+        for name, new in differing.items():
+            if name == "category":
+                old = self.categories.one(premises.category_on(day))
+                yield name, coded(old.code, old.label), coded(new.code, new.label)
+            else:
+                yield name, premises.numbers_on(day).get(name), new
+
+    def _note(
+        self,
+        premises: Premises,
+        row: Row,
+        differing: dict[str, Any],
+        day: date | None,
+        held_since: set[date],
+    ) -> None:
+        """A new first day, or a new move, says that the change is meant."""
+        site = premises.property
+        dated = {change.valid_from for change in (*premises.changes, *premises.facts)}  # type: ignore[attr-defined]
+        is_meant = day is not None and day not in (dated if row["valid_from"] else held_since)
+        for name, old, new in self._before_and_after(premises, differing, day or row["moved_in"]):
+            needs_yes = not is_meant and (old is not None or site.pk in self.billed)
+            new = say("{value} from {day}", value=new, day=day) if day else new
+            self.job.change(row, _subject(site), name, old, new, needs_yes=needs_yes)
+
+    def _undated(self, premises: Premises, differing: dict[str, Any]) -> Refusal:
+        stated = [
+            say(
+                "The property has {old} as {name}, not {new}.",
+                name=coded(name, self.job.table.label(name)),
+                old=NOTHING if old is None else old,
+                new=new,
+            )
+            for name, old, new in self._before_and_after(premises, differing, date.max)
+        ]
+        way = say(
+            "For a change, give its first day in the column valid_from. "
+            "For a mistake, correct it in the admin."
+        )
+        return Refusal(*stated, way)
 
     def _was_billed_on(self, premises: Premises, differing: dict[str, Any]) -> bool:
-        """Filling in a fact that was missing rewrites nothing."""
+        """A fact that was missing can be filled in, with a yes."""
         known = {"category", *premises.numbers_on(date.max)}
         return premises.property.pk in self.billed and not known.isdisjoint(differing)
 
@@ -135,11 +195,31 @@ class _Details:
         self.job.count(say("Areas, categories or facts changed"))
         return Premises.of(Property.objects.get(pk=site.pk))
 
-    def _past_use(self, site: Property, row: Row, known: set[int]) -> None:
-        first_billed = self.job.utility.year_of(max(self.context.billing_from, row["moved_in"]))
-        for back, energy in enumerate(reversed(row["previous_years_mwh"] or []), start=1):
-            if (year := first_billed.start.year - back) not in known:
-                self.past_use.append(PastUse(property=site, year=year, energy_mwh=energy))
+    def _past_use(
+        self, site: Property, rows: Sequence[Row], known: dict[int, PastUse], *, is_new: bool
+    ) -> None:
+        since = max(self.context.billing_from, rows[0]["moved_in"])
+        first_billed = self.job.utility.year_of(since).start.year
+        stated = agreed_values(self.job, rows, "previous_years_mwh").get("previous_years_mwh", [])
+        for back, energy in enumerate(reversed(stated), start=1):
+            use = known.get(first_billed - back) or PastUse(property=site, year=first_billed - back)
+            old, use.energy_mwh = use.energy_mwh, energy
+            if old == energy:
+                continue
+            if use.pk:
+                use.save()
+            else:
+                self.past_use.append(use)
+            if not is_new:
+                self.job.count(say("Past years' use changed"))
+                self.job.change(
+                    rows[0],
+                    [_subject(site), f"({use.year})"],
+                    "previous_years_mwh",
+                    old,
+                    energy,
+                    needs_yes=old is not None or site.pk in self.billed,
+                )
 
     def save(self) -> None:
         PropertyFact.objects.bulk_create(self.facts)
@@ -147,11 +227,5 @@ class _Details:
         self.facts, self.past_use = [], []
 
 
-def _undated(differing: dict[str, Any]) -> Refusal:
-    return Refusal(
-        say(
-            "The property has another {names}. For a change, give its first day in the column "
-            "valid_from. For a mistake, correct it in the admin.",
-            names=", ".join(differing),
-        )
-    )
+def _subject(site: Property) -> object:
+    return [say("property"), site.property_no]

@@ -7,11 +7,23 @@ from django.db.models import Model
 
 from billing.imports.job import Job, check_fields
 from billing.imports.numbered import Numbered
+from billing.imports.tables.naming import coded, in_both_languages
 from billing.imports.tables.table import Row
+from billing.invoicing.models import PriorAconto
 from tariffs.engine import say
 from tariffs.engine.text import Message
 
 M = TypeVar("M", bound=Model)
+# The columns that bills are worked out from, or that say who gets them.
+PRICED = {"cadastral_plot", "connected_on", "works_started_on", "owner_no"}
+PRICED |= {f"meter_{name}" for name in ("size_m3h", "unit", "digits", "e8_scale", "role")}
+
+
+def billed_properties(job: Job) -> set[int]:
+    """The ids of those that have a bill, of ours or from the old system."""
+    ours = job.utility.documents.values_list("site_id", flat=True).order_by().distinct()
+    prior = PriorAconto.objects.filter(agreement__property__utility=job.utility)
+    return {*ours, *prior.values_list("agreement__property_id", flat=True)}
 
 
 def agreed_values(job: Job, rows: Sequence[Row], *names: str) -> dict[str, Any]:
@@ -53,15 +65,30 @@ class Upserts(Generic[M]):
                 groups[number][1].append(row)
         return list(groups.values())
 
-    def put(self, item: M, rows: Sequence[Row], values: Mapping[str, Any]) -> None:
+    def put(
+        self, item: M, rows: Sequence[Row], values: Mapping[str, Any], *, is_billed: bool = False
+    ) -> None:
+        """Filling in what was empty needs a yes only if the thing `is_billed`."""
         changes = {name: value for name, value in values.items() if getattr(item, name) != value}
         with self.job.checking(rows[0]):
             for name, value in changes.items():
+                if item.pk:
+                    self._note(item, rows, name, value, is_billed)
                 setattr(item, name, value)
             if changes or not item.pk:
                 check_fields(item)
                 (self._changed if item.pk else self._new).append(item)
             self.of_row |= {row.number: item for row in rows}
+
+    def _note(self, item: M, rows: Sequence[Row], name: str, new: object, is_billed: bool) -> None:
+        own = (f"meter_{name}", f"postal_{name}", f"{name}_no", name)
+        row, column = next((row, n) for n in own for row in rows if n in row.values)
+        old = getattr(item, name)
+        needs_yes = column in PRICED and (is_billed or old not in (None, ""))
+        if choices := dict(getattr(item._meta.get_field(name), "choices", None) or ()):
+            old, new = (coded(str(v), in_both_languages(choices.get(v, v))) for v in (old, new))
+        subject = [self.known.what, getattr(item, self.column)]
+        self.job.change(row, subject, column, old, new, needs_yes=needs_yes)
 
     def save(self, new: Message, changed: Message) -> None:
         if self._new:

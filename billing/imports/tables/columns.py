@@ -5,12 +5,20 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from typing import Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
+from django.utils.text import capfirst
+
+from billing.imports.tables.naming import coded, in_both_languages, listed
 from billing.imports.tables.units import split_heading
 from billing.imports.tables.units import unit_named as unit_named
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_known
+from tariffs.engine.text import Label
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrPromise
 
 _LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
 
@@ -24,6 +32,19 @@ class Column:
     need: Literal["filled", "present", ""] = ""
     unit_column: str = ""  # The column that a unit in this one's heading stands in for.
     whole: bool = False  # For a number that can have no decimals.
+    labels: tuple[str, ...] = ()  # Headings to fall back on, the best first, if no alias is there.
+    label: "str | StrPromise" = ""  # What staff call it.
+
+    @property
+    def title(self) -> Label:
+        text = in_both_languages(self.label or self.name)
+        return Label(capfirst(text.danish), capfirst(text.english)) if self.label else text
+
+    @cached_property
+    def spellings(self) -> list[frozenset[str]]:
+        """The folded headings that it is found by, in the order that they are tried."""
+        own = frozenset(folded(name) for name in (self.name, *self.aliases.split(",")) if name)
+        return [own, *(frozenset([folded(label)]) for label in self.labels)]
 
 
 @dataclass(frozen=True)
@@ -49,6 +70,7 @@ class Header:
     positions: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     twice: list[str] = field(default_factory=list)
+    named: int = 0  # How many of the columns were found by a heading, not by their position.
 
     @property
     def unused(self) -> list[str]:
@@ -68,20 +90,21 @@ def match_header(cells: Sequence[object], columns: Sequence[Column], layout: Lay
             header.positions[name] = int(heading) - 1
         elif heading and folded(heading) in keys:
             header.positions[name] = keys.index(folded(heading))
+            header.named += 1
     taken = set(header.positions.values())
     for column in columns:
-        names = {folded(name) for name in (column.name, *column.aliases.split(",")) if name}
         if column.name not in layout.columns and column.name not in layout.constants:
             free = [i for i in range(len(keys)) if i not in taken]
-            found = [i for i in free if keys[i] in names]
-            if column.unit_column:
-                found = _with_units(header.headings, free, names, found)
+            found = _headed(column, header.headings, keys, free)
+            if column.need and not found:  # One heading can feed two columns.
+                found = _headed(column, header.headings, keys, sorted(taken))
             # Where each figure has a unit column of its own, ours is the one after the energy.
             owners = [c.name for c in columns if c.unit_column == column.name]
             beside = [i for i in found if i - 1 in map(header.positions.get, owners)]
             exact = beside or [i for i in found if keys[i] == folded(column.name)]
             for index in (exact or found)[:1]:
                 header.positions[column.name] = index
+                header.named += 1
             if len(exact or found) > 1:
                 header.twice.append(column.name)
         if column.unit_column and column.name in header.positions:
@@ -91,8 +114,20 @@ def match_header(cells: Sequence[object], columns: Sequence[Column], layout: Lay
     return header
 
 
+def _headed(
+    column: Column, headings: Sequence[str], keys: list[str], among: list[int]
+) -> list[int]:
+    for names in column.spellings:
+        found = [index for index in among if keys[index] in names]
+        if column.unit_column:
+            found = _with_units(headings, among, names, found)
+        if found:
+            return found
+    return []
+
+
 def _with_units(
-    headings: Sequence[str], free: list[int], names: set[str], bare: list[int]
+    headings: Sequence[str], free: list[int], names: frozenset[str], bare: list[int]
 ) -> list[int]:
     """A heading with an unknown unit is taken only for want of another, and is then refused."""
     split = {index: split_heading(headings[index]) for index in free}
@@ -100,36 +135,56 @@ def _with_units(
     return sorted({*bare, *(index for index in named if unit_named(split[index][1]))}) or named
 
 
-def check_header(header: Header, columns: Sequence[Column], layout: Layout) -> None:
-    names = [column.name for column in columns]
-    check_known(say("column"), [*layout.columns, *layout.constants], names)
+def check_header(
+    header: Header, columns: Sequence[Column], layout: Layout, *, reads_all_cells: bool = False
+) -> None:
+    by_name = {column.name: column for column in columns}
+    check_known(say("column"), [*layout.columns, *layout.constants], by_name)
     lacking = header.lacking(columns)
     lacking += [n for n, text in layout.columns.items() if text and n not in header.positions]
     if lacking:
+        names = listed((name, by_name[name].title) for name in lacking)
+        if not any(header.headings):
+            raise Refusal(
+                say(
+                    "These columns are missing: {lacking}. The file has no header, so map them "
+                    "by their position (--column NAME=NUMBER).",
+                    lacking=names,
+                )
+            )
         raise Refusal(
             say(
                 "These columns are missing: {lacking}. The file has: {found}. "
                 "Rename them, or map them (--column NAME=HEADING).",
-                lacking=", ".join(dict.fromkeys(lacking)),
-                found=", ".join(filter(None, header.headings))[:500] or "–",
+                lacking=names,
+                found=", ".join(filter(None, header.headings))[:500],
             )
         )
     for name in header.twice:
         raise Refusal(
             say(
                 "Several columns could be {name}. Map the right one (--column {name}=NUMBER).",
-                name=name,
+                name=coded(name, by_name[name].title),
             )
         )
-    # A misspelt column would otherwise be passed over, and its figures count as none.
-    absent = {folded(n): n for n in names if n not in header.positions and n not in layout.columns}
-    for heading in header.unused:
-        for near in get_close_matches(folded(heading), absent, n=1, cutoff=0.88):
+    if not reads_all_cells:
+        decided = {*header.positions, *layout.columns, *layout.constants}
+        _check_spelling(header.unused, [c for c in columns if c.name not in decided])
+
+
+def _check_spelling(unused: Sequence[str], absent: Sequence[Column]) -> None:
+    """A misspelt column would otherwise be passed over, and its figures count as none."""
+    if not unused:
+        return
+    known = {folded(word): c for c in absent if c.kind == "number" for word in c.title}
+    known |= {folded(column.name): column for column in absent}
+    for heading in unused:
+        for near in get_close_matches(folded(heading), known, n=1, cutoff=0.88):
             raise Refusal(
                 say(
-                    "Is the column “{heading}” meant as {name}? Rename it, or map it "
-                    "(--column {name}=HEADING, or --column {name}= to leave it out).",
+                    "Is the column “{heading}” meant as {name}? Map it, or leave that column out "
+                    "(--column {name}=HEADING, or --column {name}=).",
                     heading=heading,
-                    name=absent[near],
+                    name=coded(known[near].name, known[near].title),
                 )
             )

@@ -1,10 +1,8 @@
 """A file as rows of checked values."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -12,34 +10,35 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from billing.imports.tables import dates, numbers, units
-from billing.imports.tables.columns import Column, Header, Layout, check_header, match_header
-from billing.imports.tables.files import BadQuotes, Cell, Grid
+from billing.imports.tables.cells import row_text, text_of
+from billing.imports.tables.columns import Column, Layout, check_header, folded
+from billing.imports.tables.files import Cell, Grid
+from billing.imports.tables.headers import find_header as find_header
+from billing.imports.tables.naming import coded
+from billing.imports.tables.skipped import Skipped
 from tariffs.engine import Refusal, say
-from tariffs.engine.money import plain
-from tariffs.engine.text import Message
+from tariffs.engine.text import Label, Message
 
-HEADER_WITHIN_ROWS = 30
 # Spreadsheets separate with commas only where the comma is not their decimal mark.
 USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 NO_VALUE = {"", "-", "–", "null", "NULL", "n/a", "N/A", "NA", "#N/A"}
 _KEPT_AS_TEXT = re.compile(r"""=\"(.*)\"|'([0-9].*)""")  # As ="0012" and '0012 keep their zeros.
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., ]\d{3})+")  # A number that was formatted as one.
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
 class Fault(NamedTuple):
     row: int
     column: str
     cause: object
+    label: Label | None = None  # The column as staff know it.
 
     @property
     def message(self) -> Message:
         if not self.column:
             return say("Row {row}: {cause}", row=self.row, cause=self.cause)
-        return say(
-            "Row {row}, {column}: {cause}", row=self.row, column=self.column, cause=self.cause
-        )
+        column = coded(self.column, self.label) if self.label else self.column
+        return say("Row {row}, {column}: {cause}", row=self.row, column=column, cause=self.cause)
 
 
 @dataclass(slots=True)
@@ -54,10 +53,20 @@ class Row:
 
 
 class Table:
-    def __init__(self, grids: Sequence[Grid], columns: Sequence[Column], layout: Layout) -> None:
+    def __init__(
+        self,
+        grids: Sequence[Grid],
+        columns: Sequence[Column],
+        layout: Layout,
+        *,
+        reads_all_cells: bool = False,
+    ) -> None:
         self.columns, self.layout = columns, layout
         self.grid, self._skip, self.header = find_header(grids, columns, layout)
-        check_header(self.header, columns, layout)
+        check_header(self.header, columns, layout, reads_all_cells=reads_all_cells)
+        has_header = any(self.header.headings)
+        self.skipped = Skipped.around(self.grid, self._skip - has_header, grids)
+        self._labels: dict[str, Label] = {}
         self.row_count = 0
         self._marks: dict[str, set[str]] = defaultdict(set)
         self._survey()
@@ -68,15 +77,37 @@ class Table:
         heading = name if position is None else self.header.headings[position]
         return name if heading.casefold() in (name, "") else f"{heading} ({name})"
 
+    def label(self, name: str) -> Label:
+        if name not in self._labels:
+            column = next((c for c in self.columns if c.name == name), Column(name))
+            self._labels[name] = column.title
+        return self._labels[name]
+
     def fault(self, row: int, name: str, cause: object) -> Fault:
-        return Fault(row, self.heading(name) if name else "", cause)
+        if not name:
+            return Fault(row, "", cause)
+        label, position = self.label(name), self.header.positions.get(name)
+        heading = "" if position is None else self.header.headings[position]
+        if folded(heading) not in map(folded, ("", name, *label)):
+            label = Label(*(f"{heading} ({text})" for text in label))
+        return Fault(row, self.heading(name), cause, label)
 
     def _body(self) -> Iterator[tuple[int, Sequence[Cell]]]:
-        headings = list(self.header.headings)
+        headings = [folded(text) for text in self.header.headings]
+        # A header comes again where files were joined. One cell tells most rows from it.
+        probe = next((index for index, text in enumerate(headings) if text), -1)
+        key = lru_cache(4096)(folded)
+        repeated = []
         for number, cells in islice(self.grid.rows(), self._skip, None):
-            # A header comes again where files were joined.
-            if cells != headings and any(map(_text, cells)):
+            if (
+                0 <= probe < len(cells)
+                and key(cells[probe]) == headings[probe]
+                and [*filter(None, map(folded, cells))] == [*filter(None, headings)]
+            ):
+                repeated.append(number)
+            elif any(map(text_of, cells)):
                 yield number, cells
+        self.skipped.repeated = repeated
 
     def _survey(self) -> None:
         """One pass to count the rows, and to see which decimal mark and date order they have."""
@@ -112,7 +143,7 @@ class Table:
             order = self.layout.date_order or self._convention(column.name, {"dmy", "mdy"}) or ""
             moment = lru_cache(4096)(lambda cell: dates.read_moment(cell, order))
             return moment if column.kind == "moment" else lambda cell: moment(cell).day
-        return _identifier if column.kind == "id" else _text
+        return _identifier if column.kind == "id" else text_of
 
     def _number_reader(self, name: str) -> Callable[[Any], Decimal]:
         mark = "." if self.grid.exact else self.layout.decimal_mark
@@ -139,8 +170,8 @@ class Table:
         ]
         for number, cells in self._body():
             row = Row(number, cells, {}, [])
-            if len(cells) > width and any(map(_text, cells[width:])):
-                cause = say("It has more cells than the header: {cells}", cells=_shown(cells))
+            if len(cells) > width and any(map(text_of, cells[width:])):
+                cause = say("It has more cells than the header: {cells}", cells=row_text(cells))
                 row.faults.append(Fault(number, "", cause))
                 yield row
                 continue
@@ -162,49 +193,11 @@ class Table:
     def texts(self, row: Row) -> dict[str, str]:
         """The row's cells by column name, for staff to mend."""
         cells = {n: row.cells[i] for n, i in self.header.positions.items() if i < len(row.cells)}
-        return self.header.constants | {n: text for n, c in cells.items() if (text := _text(c))}
-
-
-def find_header(
-    grids: Sequence[Grid], columns: Sequence[Column], layout: Layout
-) -> tuple[Grid, int, Header]:
-    """The grid and the row with most of the columns, and the count of rows up to and with it."""
-    candidates = []
-    for grid in grids:
-        found = []
-        # Quotation marks look misplaced when the delimiter is the wrong one.
-        with suppress(BadQuotes):
-            for count, (_number, cells) in enumerate(islice(grid.rows(), HEADER_WITHIN_ROWS), 1):
-                found.append((grid, count, match_header(cells, columns, layout)))
-        candidates += sorted(found, key=lambda c: _score(c[2]), reverse=True)[:1]
-    if not candidates:
-        raise Refusal(say("This is not a table. Save it as CSV or xlsx."))
-    sheets = [g.sheet for g, _, header in candidates if g.sheet and not header.lacking(columns)]
-    if len(sheets) > 1:
-        raise Refusal(
-            say(
-                "Several sheets have such a table ({sheets}). Save one at a time.",
-                sheets=", ".join(sheets),
-            )
-        )
-    return max(candidates, key=lambda candidate: _score(candidate[2]))
-
-
-def _score(header: Header) -> tuple[int, int]:
-    return len(header.positions), sum(map(bool, header.headings))
-
-
-def _text(cell: Cell) -> str:
-    if isinstance(cell, Decimal):
-        return plain(cell)
-    text = str(cell)
-    if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
-    return " ".join(text.split())
+        return self.header.constants | {n: text for n, c in cells.items() if (text := text_of(c))}
 
 
 def _identifier(cell: Cell) -> str:
-    text = _text(cell)
+    text = text_of(cell)
     if text.isdigit():
         return text
     if _ROUNDED_AWAY.fullmatch(text):
@@ -215,7 +208,3 @@ def _identifier(cell: Cell) -> str:
         return re.sub(r"\D", "", text)
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return (kept[1] or kept[2] or "") if kept else re.sub(r"^(\d+)[.,]0$", r"\1", text)
-
-
-def _shown(cells: Sequence[Cell]) -> str:
-    return " | ".join(filter(None, map(_text, cells)))[:200]

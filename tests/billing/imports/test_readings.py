@@ -168,7 +168,7 @@ def test_staff_upload_preview_map_import_and_mend(client, meters):
         return page.request["PATH_INFO"], page
 
     url, page = upload("Målernr;Dato;Tal\n71;01.01.2024;1.234\n99;01.02.2024;1.235\n")
-    assert "Disse kolonner mangler: energy" in words(page)
+    assert "Disse kolonner mangler: “Energi”" in words(page)
     page = submit(client, url, {"column_energy": "Tal"})
     assert "tvetydigt" in words(page)
     page = submit(client, url, {"decimal_mark": ","}, page=page)
