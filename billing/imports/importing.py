@@ -1,7 +1,6 @@
 """Runs an import, for the commands and the admin alike."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from datetime import date
@@ -21,15 +20,13 @@ from billing.imports.job import Importer, Job
 from billing.imports.labels import labelled
 from billing.imports.later_holds import later_holds
 from billing.imports.models import Kind
-from billing.imports.tables.cells import row_text
 from billing.imports.tables.columns import Column, Layout
 from billing.imports.tables.files import Grid
-from billing.imports.tables.naming import listed
+from billing.imports.tables.notes import notes_on
 from billing.imports.tables.table import Fault, Table
 from tariffs.common.locks import take_lock
 from tariffs.engine import Refusal, say
 from tariffs.engine.fact_checks import check_known
-from tariffs.engine.text import Message
 from tariffs.models import Utility
 
 # A later app adds its own kinds when it starts.
@@ -78,7 +75,7 @@ def run_import(
     with progress_bar(file_name, rows * (2 + dry_run)) as on_progress, transaction.atomic():
         take_lock("import", utility.pk)
         job = Job(utility, table, file_name, today, on_progress)
-        job.notes += _notes_on(table, importer)
+        job.notes += notes_on(table, reads_all_cells=importer.reads_all_cells)
         importer.run(job)
         job.count(say("Rows outside the table"), table.skipped.count)
         job.changes.sort(key=lambda change: change.row)
@@ -111,25 +108,6 @@ def _table(
             )
         )
     return table
-
-
-def _notes_on(table: Table, importer: Importer) -> Iterator[Message]:
-    header = table.header
-    if not any(header.headings):
-        yield say("The file has no header, so its first row is read too.")
-    elif not header.named:
-        yield say("This row is taken for the header: {text}", text=row_text(header.headings))
-    yield from table.skipped.notes()
-    if header.unused and not importer.reads_all_cells:
-        yield say("Columns not used: {names}.", names=", ".join(header.unused))
-    for position, count in Counter(header.positions.values()).items():
-        if count > 1:
-            fed = (name for name, at in header.positions.items() if at == position)
-            yield say(
-                "The column “{heading}” is read as each of {names}.",
-                heading=header.headings[position] or position + 1,
-                names=listed((name, table.label(name)) for name in fed),
-            )
 
 
 def _unaccepted(change: Change) -> Fault:

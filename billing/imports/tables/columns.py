@@ -70,7 +70,7 @@ class Header:
     positions: dict[str, int] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     twice: list[str] = field(default_factory=list)
-    named: int = 0  # How many of the columns were found by a heading, not by their position.
+    named: int = 0  # How many of the columns stand under a heading that we know.
 
     @property
     def unused(self) -> list[str]:
@@ -107,6 +107,9 @@ def match_header(cells: Sequence[object], columns: Sequence[Column], layout: Lay
                 header.named += 1
             if len(exact or found) > 1:
                 header.twice.append(column.name)
+        elif layout.columns.get(column.name, "").isdigit() and column.name in header.positions:
+            at = [header.positions[column.name]]
+            header.named += len(_headed(column, header.headings, keys, at))
         if column.unit_column and column.name in header.positions:
             _name, unit = split_heading(header.headings[header.positions[column.name]])
             if unit:

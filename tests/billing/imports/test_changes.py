@@ -12,7 +12,10 @@ FIRST = {"cadastral_plot": "7a", "connected_on": "2015-01-01", "previous_years_m
     [
         ({"meter_size_m3h": 15}, "meter_size_m3h {} from 1.5 to 15"),
         ({"meter_unit": "kWh"}, "meter_unit {} from MWh to kWh"),
-        ({"meter_role": "Procesvarme (bimåler)"}, "meter_role {} from energy_mwh to process_mwh"),
+        (
+            {"meter_role": "Procesvarme (en bimåler)"},
+            "meter_role {} from energy_mwh to process_mwh",
+        ),
         ({"meter_e8_scale": 10}, "meter_e8_scale {} from 1 to 10"),
         ({"meter_digits": 5}, "meter_digits {} from nothing to 5"),
         ({"meter_no": "M11"}, "meter_no {} from M1 to M1 + M11"),

@@ -133,13 +133,13 @@ def test_a_celery_worker_does_the_import(stack, settings, request):
 
 
 def test_a_bookkeeper_maps_previews_and_imports_in_a_browser(page, horsens):
-    file = horsens.file(customer_file(3).replace("Ejendomsnr", "Anlæg"))
+    file = horsens.file(customer_file(3).replace("Ejendomsnr", "Sted"))
     log_in(page, staff_user(horsens))
     page.goto("/admin/imports/upload/add/")
     page.get_by_label("Filtype").select_option(label="Kunder")
     page.set_input_files("[name=file]", file)
     page.get_by_role("button", name="Læg op og gennemse").click()
-    page.get_by_label("Ejendomsnummer", exact=True).select_option(label="6. Anlæg")
+    page.get_by_label("Ejendomsnummer", exact=True).select_option(label="6. Sted")
     page.get_by_role("button", name="Gennemse igen").click()
     assert "Ejendomme (3): P1, P2, P3" in page.inner_text("#holds")
     page.get_by_role("button", name="Importér filen").click()

@@ -38,7 +38,7 @@ def mapped(page, table):
 
 
 def test_the_needed_columns_come_first_with_their_heading_and_samples(staff):
-    text = customer_file(4, Budget="18,1").replace("Ejendomsnr", "Anlæg")
+    text = customer_file(4, Budget="18,1").replace("Ejendomsnr", "Sted")
     page = upload(staff, "customers", text)
     tree = html.fromstring(page.text)
 
@@ -121,9 +121,10 @@ def test_the_labels_of_the_admins_own_forms_are_headings(horsens, language):
 def test_a_utilitys_own_facts_and_options_are_headings(town):
     naestved = town("naestved", "2025-01-01")
     option = naestved.utility.options.get(code="model_a")
-    naestved.customers({option.name: "ja", "Installationer": 2}, {option.name: "nej"})
+    result = naestved.customers({option.name: "ja", "Anlæg": 2}, {option.name: "nej"})
 
     assert AgreementOption.objects.get().agreement.property.facts.get().value == 2
+    assert "“Anlæg” is read as installations" in result.err
 
 
 def test_a_label_gives_way_to_a_heading_that_says_more(horsens):
@@ -198,7 +199,7 @@ def test_a_change_of_meter_size_needs_a_tick_for_that_very_change(staff, horsens
 def test_a_file_past_the_limit_is_turned_away(staff, monkeypatch):
     monkeypatch.setattr(uploads, "MB", 1)
 
-    assert "større end 200 MB" in errors(upload(staff, "readings", "x" * 201))["file"]
+    assert "mere end 200 MB" in errors(upload(staff, "readings", "x" * 201))["file"]
 
 
 def test_only_those_who_may_import_reach_the_pages(staff, horsens, town):
