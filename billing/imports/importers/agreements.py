@@ -134,8 +134,8 @@ def _update_budget(job: Job, agreement: Agreement, rows: list[Row], *, is_billed
         _check(agreement)
         agreement.save(update_fields=["budget_mwh"])
         job.count(say("Agreements changed"))
-        subject, needs_yes = [say("customer"), row["customer_no"]], is_billed or old is not None
-        job.change(row, subject, "budget_mwh", old, agreement.budget_mwh, needs_yes=needs_yes)
+        subject = [say("customer"), row["customer_no"]]
+        job.change(row, subject, "budget_mwh", old, agreement.budget_mwh, needs_yes=is_billed)
 
 
 def _update(job: Job, agreement: Agreement, values: dict, reported_on: date) -> None:

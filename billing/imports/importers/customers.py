@@ -100,10 +100,9 @@ def _meters(job: Job, rows: list[Row], sites: Mapping[int, Property]) -> None:
                 since = max(own[0]["moved_in"], site.connected_on or date.min)
                 values["installed_on"] = own[0]["valid_from"] or since
             if others := ", ".join(in_place[site.pk]):
-                # A mistyped number, or a meter change, would otherwise be billed as a second meter.
+                # It may be a mistyped number. No yes is needed: without readings it holds the bill.
                 subject, both = [say("property"), site.property_no], f"{others} + {meter}"
-                needs_yes = not own[0]["valid_from"]
-                job.change(own[0], subject, "meter_no", others, both, needs_yes=needs_yes)
+                job.change(own[0], subject, "meter_no", others, both, needs_yes=False)
         meters.put(meter, own, values, is_billed=site.pk in billed)
     meters.save(say("New meters"), say("Meters changed"))
 

@@ -18,7 +18,6 @@ FIRST = {"cadastral_plot": "7a", "connected_on": "2015-01-01", "previous_years_m
         ),
         ({"meter_e8_scale": 10}, "meter_e8_scale {} from 1 to 10"),
         ({"meter_digits": 5}, "meter_digits {} from nothing to 5"),
-        ({"meter_no": "M11"}, "meter_no {} from M1 to M1 + M11"),
         ({"budget_mwh": 181}, "budget_mwh {} from 18.1 to 181"),
         ({"business_area_m2": 500}, "business_area_m2 {} from nothing to 500"),
         ({"cadastral_plot": "7b"}, "cadastral_plot {} from 7a to 7b"),
@@ -57,6 +56,12 @@ def test_a_dated_change_is_shown_and_cannot_be_rewritten_in_silence(settled):
 
     assert "to 170 from 2024-11-01" in settled.move("2024-11-01", area_m2=170).out
     assert "from 170 to 17" in settled.move("2024-11-01", area_m2=17, check=False).err
+
+
+def test_a_second_meter_is_shown_and_holds_the_bill_until_it_is_read(settled):
+    out = settled.load("customers", [settled.house(1, meter_no="M11")], "--dry-run").out
+
+    assert "meter_no changes from M1 to M1 + M11" in out and "no reading near 2023-07-01" in out
 
 
 def test_what_was_missing_or_is_not_priced_is_shown_and_needs_no_yes(horsens):
