@@ -23,6 +23,7 @@ from tariffs.engine.text import Label, Message
 USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 NO_VALUE = {"", "-", "–", "null", "NULL", "n/a", "N/A", "NA", "#N/A"}
 _KEPT_AS_TEXT = re.compile(r"""=\"(.*)\"|'([0-9].*)""")  # As ="0012" and '0012 keep their zeros.
+_PLAIN_WITH_COMMA = re.compile(r"[0-9]{1,9}(?:,[0-9]{1,20})?").fullmatch
 _ROUNDED_AWAY = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
 _WITH_THOUSANDS = re.compile(r"[1-9]\d{0,2}([., ]\d{3})+")  # A number that was formatted as one.
 
@@ -152,6 +153,8 @@ class Table:
         read = numbers.number_reader(mark or shown or "", usual=usual)
         if self.grid.sheet:
             return lambda c: numbers.checked(c) if isinstance(c, Decimal) else read(str(c))
+        if (mark or shown) == ",":  # Most cells of a large Danish file are as plain as this.
+            return lambda c: Decimal(c.replace(",", ".")) if _PLAIN_WITH_COMMA(c) else read(c)
         return read
 
     def __iter__(self) -> Iterator[Row]:

@@ -61,7 +61,7 @@ def test_a_dated_change_is_shown_and_cannot_be_rewritten_in_silence(settled):
 def test_a_second_meter_is_shown_and_holds_the_bill_until_it_is_read(settled):
     out = settled.load("customers", [settled.house(1, meter_no="M11")], "--dry-run").out
 
-    assert "meter_no changes from M1 to M1 + M11" in out and "no reading near 2023-07-01" in out
+    assert "meter_no changes from M1 to M1 + M11" in out and "no reading near 2024-07-01" in out
 
 
 def test_what_was_missing_or_is_not_priced_is_shown_and_needs_no_yes(horsens):
