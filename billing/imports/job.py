@@ -44,6 +44,7 @@ class Job:
     numbers: dict[str, set[str]] = field(default_factory=dict)
     later_holds: list[Message] = field(default_factory=list)  # Only a dry run looks for them.
     rows_read: int = 0
+    closing: list[Message] = field(default_factory=list)  # The summary ends with these.
 
     def count(self, what: Message, amount: int = 1) -> None:
         self.counts[what.template] += amount
@@ -72,11 +73,12 @@ class Job:
 
     @property
     def summary(self) -> list[Message]:
-        return [
+        counted = (
             say("{what}: {count}", what=Message(template, {}), count=count)
             for template, count in self.counts.items()
             if count
-        ]
+        )
+        return [*counted, *self.closing]
 
     def all_rows(self) -> Iterator[Row]:
         self.numbers = {c.name: set() for c in self.table.columns if c.name in _NUMBERS}

@@ -10,8 +10,9 @@ class PaymentsConfig(AppConfig):
         from billing.imports.importing import IMPORTERS
         from billing.imports.models import Kind
         from billing.invoicing.delivery.statement import Statement
-        from billing.payments.bank_csv import IMPORTER
+        from billing.payments import bank_csv, mandates
         from billing.payments.ways import way_of
 
-        IMPORTERS[Kind.PAYMENTS] = IMPORTER
+        IMPORTERS[Kind.PAYMENTS] = bank_csv.IMPORTER
+        IMPORTERS[Kind.MANDATES] = mandates.IMPORTER
         Statement.find_way = staticmethod(way_of)

@@ -4,6 +4,8 @@ import hashlib
 import re
 from collections.abc import Sequence
 
+from django.utils.translation import gettext_lazy as _
+
 from billing.imports.job import Importer, Job
 from billing.imports.tables.columns import Column, folded
 from billing.imports.tables.files import Grid
@@ -25,17 +27,24 @@ from tariffs.engine.money import ZERO
 from tariffs.engine.text import Message
 
 COLUMNS = (
-    Column("date", "date", "dato,bogføringsdato,bogført,booking date", "filled"),
-    Column("amount", "number", "beløb,beløb i dkk,beløb dkk,beløb kr", "filled"),
-    Column("text", "text", "tekst,beskrivelse,posteringstekst"),
-    Column("payment_id", "text", "betalingsident,betaler-id,betalings-id"),
-    Column("payer", "text", "navn,indbetaler,betalt fra/til"),
-    Column("message", "text", "adviseringer,advis 1,kommentar"),
-    Column("reference", "text", "bankens reference,bankreference,arkivreference,posterings-id"),
-    Column("balance", "number", "saldo,saldo i dkk,saldo dkk"),
-    Column("account", "text", "kontonr,kontonummer,exportkonto,iban"),
-    Column("status", "text"),
-    Column("currency", "text", "valuta"),
+    Column("date", "date", "dato,bogføringsdato,bogført,booking date", "filled", label=_("date")),
+    Column("amount", "number", "beløb,beløb i dkk,beløb dkk,beløb kr", "filled", label=_("amount")),
+    Column("text", "text", "tekst,beskrivelse,posteringstekst", label=_("text")),
+    Column("payment_id", "text", "betalingsident,betaler-id,betalings-id", label=_("payment id")),
+    Column("payer", "text", "navn,indbetaler,betalt fra/til", label=_("Payer")),
+    Column("message", "text", "adviseringer,advis 1,kommentar", label=_("Payer's message")),
+    Column(
+        "reference",
+        "text",
+        "bankens reference,bankreference,arkivreference,posterings-id",
+        label=_("The bank's reference"),
+    ),
+    Column("balance", "number", "saldo,saldo i dkk,saldo dkk", label=_("Balance")),
+    Column(
+        "account", "text", "kontonr,kontonummer,exportkonto,iban", label=_("Own account number")
+    ),
+    Column("status", "text", label=_("status")),
+    Column("currency", "text", "valuta", label=_("Currency")),
 )
 NOT_BOOKED = ("reserveret", "venter", "afvist", "slettet", "pending")
 _WORDED = ("payer", "text", "message", "payment_id")
@@ -131,11 +140,11 @@ def _run(job: Job) -> None:
     for what, count in take_in(job.utility, lines, job.file_name, tally):
         job.count(what, count)
     job.notes += tally.notes
-    job.notes += tally.reconciliation
+    job.closing += tally.reconciliation
 
 
 def _prepare(grids: Sequence[Grid]) -> Sequence[Grid]:
     return [with_header(grid) for grid in grids]
 
 
-IMPORTER = Importer(lambda _utility: COLUMNS, _run, prepare=_prepare)
+IMPORTER = Importer(lambda _utility: COLUMNS, _run, prepare=_prepare, reads_all_cells=True)

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Max
+from django.utils.translation import gettext_lazy as _
 
 from billing.imports.job import STORED, UNCHANGED, Importer, Job
 from billing.imports.numbered import customers_by_number
@@ -125,9 +126,13 @@ _PADDINGS = {"": False, "zeros": False, "nuller": False, "blanks": True, "blanke
 IMPORTER = Importer.of(
     _import,
     Column("customer_no", "id", "kundenr,kundenummer,forbrugernr,debitornr", "filled"),
-    Column("mandate_no", "id", "aftalenr,aftalenummer,mandate number,mandate", "filled"),
-    Column("known_as", "id", "kundenummer hos betalingsservice,pbs kundenr,bs kundenr"),
-    Column("padding", "text", "udfyldning"),
-    Column("started_on", "date", "startdato,oprettet,ikrafttrædelse,first day,første dag"),
-    Column("ended_on", "date", "slutdato,ophørt,afmeldt,ended"),
+    Column(
+        "mandate_no", "id", "aftalenr,aftalenummer,mandate", "filled", label=_("mandate number")
+    ),
+    Column(
+        "known_as", "id", "pbs kundenr,bs kundenr", label=_("Customer number at Betalingsservice")
+    ),
+    Column("padding", "text", "udfyldning", label=_("Padding: zeros or blanks")),
+    Column("started_on", "date", "startdato,oprettet,ikrafttrædelse", label=_("first day")),
+    Column("ended_on", "date", "slutdato,ophørt,afmeldt", label=_("ended")),
 )

@@ -81,6 +81,7 @@ def _build_utility(slug: str, now: datetime) -> Utility:
             chase_arrears(Context.load(utility, day))
     _overpay_and_refund(utility, now)
     _find_a_mistake(utility, today)
+    _hear_from_the_bank(utility, today)
     return utility
 
 
@@ -119,6 +120,20 @@ def _pay(utility: Utility, day: date, today: date) -> None:
             is_behind = customer.customer_no == LATE_PAYER and (today - pay_by).days < 150
             if pay_by <= day and not is_behind:
                 book_payment(customer, amount, day=pay_by, reference=f"demo {customer.pk} {pay_by}")
+
+
+def _hear_from_the_bank(utility: Utility, today: date) -> None:
+    """Some have Betalingsservice, and an administrator has paid for two in one transfer."""
+    customers = list(utility.customers.exclude(customer_no=LATE_PAYER).exclude(documents=None))
+    mandates: list[dict[str, object]] = [
+        {"customer_no": customer.customer_no, "mandate_no": 999_000_000 + n, "started_on": today}
+        for n, customer in enumerate(customers[1::2])
+    ]
+    _import(utility, Kind.MANDATES, mandates, today)
+    bills = [customer.documents.filter(kind="aconto")[0] for customer in customers[:2]]
+    text = "Prøve Ejendomsadministration " + " og ".join(bill.payment_id for bill in bills)
+    amount = sum(bill.total for bill in bills)
+    _import(utility, Kind.PAYMENTS, [{"date": today, "text": text, "amount": amount}], today)
 
 
 def _overpay_and_refund(utility: Utility, now: datetime) -> None:

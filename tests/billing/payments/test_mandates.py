@@ -169,3 +169,41 @@ def test_a_bill_that_came_after_the_delivery_is_automatic_only_with_a_supplement
     assert "nåede ikke med" in overview(client, hjordkaer, "2025-01-21")
     collections(hjordkaer, "2025-02", "--supplement")
     assert "betales automatisk" in overview(client, hjordkaer, "2025-01-21")
+
+
+def test_an_old_systems_mandates_are_used_in_the_next_delivery(bank):
+    table = "Kundenr.;Aftalenummer;Udfyldning;Startdato\n1;{};blanke;01-03-2019\n2;2345;;\n"
+    path = bank.file(table.format(FIRST))
+    bank.run("import_mandates", path)
+
+    assert bank.run("import_mandates", path).out.strip() == "Already there: 2"
+    assert [record[27:51] for record in collections(bank, "2025-02")] == [
+        f"{'1':15}{FIRST}",
+        f"{2:015}000002345",
+    ]
+    receive(bank, full_list("200125", FIRST))
+    assert live() == [FIRST]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ({"customer_no": 9}, "no customer"),
+        ({"mandate_no": "12x"}, "not a mandate number"),
+        ({"mandate_no": FIRST}, "belongs to 1"),
+        ({"started_on": "2020-01-02", "ended_on": "2020-01-01"}, "ends before"),
+    ],
+)
+def test_a_faulty_mandate_stops_its_file(bank, row, cause):
+    rows = [{"customer_no": 1, "mandate_no": FIRST}, {"customer_no": 2, "mandate_no": SECOND} | row]
+
+    assert cause in bank.load("mandates", rows, check=False).err
+    assert not Mandate.objects.exists()
+
+
+def test_a_mistyped_mandate_is_ended_by_importing_it_again(bank):
+    row = {"customer_no": 1, "mandate_no": FIRST}
+    bank.load("mandates", [row])
+
+    assert "changed" in bank.load("mandates", [row | {"ended_on": "2025-01-02"}]).out
+    assert live() == []

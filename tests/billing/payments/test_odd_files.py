@@ -34,6 +34,7 @@ READABLE = {
     ),
     "slashes": lambda id: f"Dato;Tekst;Beløb\n03/02/2025;{id};98,75\n17/02/2025;Gebyr;-4,00\n",
     "a sum below": lambda id: f"Dato;Tekst;Beløb\n03-02-2025;{id};98,75\n;I alt;98,75\n",
+    "quotes in a text": lambda id: f'"Dato";"Tekst";"Beløb"\n"03-02-2025";"Nr. "7" {id}";"98,75"\n',
     "odd balance": lambda id: f"Dato;Tekst;Beløb;Saldo\n03-02-2025;{id};98,75;skjult\n",
 }
 
@@ -167,8 +168,5 @@ def test_rows_of_another_account_are_left_and_ours_are_booked(bank):
     rows = (f"{account};03-02-2025;{bank.ids[0]};98,75\n" for account in ("12345", "7777 54321"))
     result = receive(bank, "Kontonr.;Dato;Tekst;Beløb\n" + "".join(rows))
 
-    assert (
-        "booked 98.75 + waiting 0.00 + known already 0.00 + not ours 98.75"
-        in result.out + result.err
-    )
+    assert "booked 98.75 + waiting 0.00 + known already 0.00 + not ours 98.75" in result.out
     assert bank.balance() == "3600.00"
