@@ -53,8 +53,7 @@ def keep_busy(town, customer):
     asked = {"kind": "plan", "status": "waiting", "values": {}, "receipt": [["Navn", name]]}
     customer.requests.create(agreement=agreement, token=uuid4(), **asked)
     MeterToken.objects.create(utility=utility, name="Målersystem", digest=uuid4().hex)
-    file, preview = ContentFile(name, "x"), {"headings": [name]}
-    Upload.objects.create(utility=utility, kind="customers", file=file, name="x", preview=preview)
+    Upload.objects.create(utility=utility, kind="customers", file=ContentFile(name, "x"), name="x")
     save_layout(utility, "readings", "Aflæser", Layout())
     town.readings(("unknown", today, 1), check=False)
     town.load("degree_days", [{"month": "2023-01", "degree_days": 400}])

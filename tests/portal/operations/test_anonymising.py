@@ -62,6 +62,8 @@ def test_a_former_customer_is_anonymised_after_five_years(
         *("BankLine", "Delivery", "RefundFile", "Dispute", "Deposit", "Request"),
     }
     assert {path.parts[-3] for path in settings.MEDIA_ROOT.rglob("*.pdf")} >= {"print"}
+    recent = horsens.utility.uploads.create(kind="customers", preview={"headings": [leaver.name]})
+    horsens.utility.uploads.filter(pk=recent.pk).update(uploaded_at="2029-12-01 12:00Z")
 
     assert attempt("2030-01-01") is None
     for trace in ("lemmesen", "87654321", "99887766", "datter@"):
