@@ -79,6 +79,8 @@ def _verdict(arrival: Arrival, old: BankLine) -> Verdict:
     if new.collection and old.collection and new.collection != old.collection:
         return Verdict.OTHER
     is_named_alike = _name(new) == _name(old)
+    if is_named_alike and new.collection.startswith("0211"):  # It is carried out only once.
+        return Verdict.SAME if _day(new) == _day(old) else Verdict.UNSURE
     if not seen:
         verdict = _without_sightings(new, old)
     else:

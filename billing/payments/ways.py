@@ -83,7 +83,8 @@ class Ways:
         return way
 
     def notices(self, claims: Iterable[Claim]) -> set[int]:
-        ids = [claim.entry_id for claim in claims if claim.is_charge]
+        if not (ids := [claim.entry_id for claim in claims if claim.is_charge]):
+            return set()
         notices = self._customer.documents.filter(entry__in=ids, kind__in=NOT_COLLECTED)
         return set(notices.values_list("entry_id", flat=True))
 

@@ -35,6 +35,7 @@ class Grid:
     delimiter: str = ""
     sheet: str = ""
     exact: bool = False  # Written by a program, with decimal points.
+    hidden: tuple[tuple[str, int], ...] = ()  # The workbook's hidden sheets, and their rows.
 
 
 def grids(path: Path) -> list[Grid]:
@@ -93,8 +94,8 @@ def _sheets(path: Path, size: int) -> list[Grid]:
                     raise _too_large(MAX_SPREADSHEET_MB)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         visible = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        sheets = {name: book.get_sheet_by_name(name) for name in visible}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise Refusal(say("The spreadsheet cannot be opened: {why}", why=error)) from None
 
@@ -106,7 +107,8 @@ def _sheets(path: Path, size: int) -> list[Grid]:
 
         return rows
 
-    return [Grid(rows_of(name), sheet=name) for name in sheets]
+    hidden = tuple((name, sheet.height) for name, sheet in sheets.items() if name not in visible)
+    return [Grid(rows_of(name), sheet=name, hidden=hidden) for name in visible]
 
 
 def _cell(value: object) -> Cell:

@@ -25,7 +25,7 @@ class Skipped:
             other.sheet: sum(any(map(text_of, cells)) for _number, cells in other.rows())
             for other in grids
             if other.sheet != grid.sheet
-        }
+        } | dict(grid.hidden)
         return cls([row for row in above if row[1]], {s: n for s, n in sheets.items() if n})
 
     @property

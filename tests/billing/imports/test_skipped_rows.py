@@ -1,6 +1,7 @@
 """Every row of a file is read, or is counted and shown."""
 
 import pytest
+from openpyxl import Workbook
 
 from billing.metering.models import Reading
 from tests.billing.imports.test_tables import workbook
@@ -57,3 +58,16 @@ def test_another_sheet_is_counted(load):
     result = load(workbook(first, [["M1", "01-08-2023", 3], ["M1", "01-09-2023", 4]]))
 
     assert "Rows outside the table: 2" in result.out and "is not read. Rows: 2" in result.err
+
+
+def test_a_hidden_sheet_is_counted_and_not_read(hjordkaer):
+    book = Workbook()
+    for sheet, energy in ((book.active, 5), (book.create_sheet("Kladde"), 6)):
+        sheet.append(["meter_no", "date", "energy"])
+        sheet.append(["M1", "2025-01-01", energy])
+    book["Kladde"].sheet_state = "hidden"
+    book.save(path := hjordkaer.folder / "book.xlsx")
+    result = hjordkaer.run("import_readings", path)
+
+    assert "“Kladde” is not read. Rows: 2" in result.err
+    assert Reading.objects.get().energy == 5

@@ -207,3 +207,11 @@ def test_a_mistyped_mandate_is_ended_by_importing_it_again(bank):
 
     assert "changed" in bank.load("mandates", [row | {"ended_on": "2025-01-02"}]).out
     assert live() == []
+
+
+def test_a_collection_that_two_deliveries_report_is_booked_once(bank):
+    first, second = map(answer, collections(bank, "2025-02"))
+    receive(bank, delivery("0602", "0211", first, made="030225"))
+    receive(bank, delivery("0602", "0211", first, second))
+
+    assert (bank.balance(1), bank.balance(2), waiting()) == ("0.00", "0.00", [])

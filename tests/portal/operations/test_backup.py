@@ -3,6 +3,8 @@
 from zipfile import ZipFile
 
 from billing.invoicing.delivery.pdfs import pdf_of
+from billing.payments.models import BankLine
+from tests.support.bank_files import camt, receive, slip
 from tests.support.logins import customer_user
 from tests.support.town import manage, refused
 
@@ -15,6 +17,10 @@ def contents(path):
 def test_a_restored_backup_is_the_same_row_for_row(elsewhere, settled, tmp_path):
     customer_user(settled)
     settled.run("export_collections", "--month", "2024-09")
+    # The first line comes to point at the second, which a restore has not loaded yet.
+    settled.load("payments", [{"date": "2024-08-20", "amount": 5, "text": "Indbetalingskort"}])
+    receive(settled, camt("2024-08-20", ("5.00", slip(settled.document("aconto")))))
+    assert BankLine.objects.earliest("pk").repeats
     pdf = pdf_of(settled.document("settlement"))
     first, second = tmp_path / "first.zip", tmp_path / "second.zip"
     manage("backup", first)
