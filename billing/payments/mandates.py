@@ -11,8 +11,8 @@ from billing.imports.job import STORED, UNCHANGED, Importer, Job
 from billing.imports.numbered import customers_by_number
 from billing.imports.tables.columns import Column
 from billing.imports.tables.table import Row
+from billing.payments.arrivals import find_customer
 from billing.payments.formats.bs_reader import MandateNews, Received
-from billing.payments.matching import find_customer
 from billing.payments.models import Mandate
 from billing.supply.models import Customer
 from tariffs.engine import Refusal, say

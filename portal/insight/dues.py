@@ -18,7 +18,7 @@ from portal.rates import Rate
 from tariffs.engine.money import total_of
 
 DocumentFields = dict[str, Any]  # The few that the overview needs.
-_NOT_BY_HAND = (Way.AUTOMATIC, Way.AWAITED, Way.SLIP)
+_BY_BS = (Way.AUTOMATIC, Way.AWAITED, Way.SLIP)
 
 
 @dataclass(frozen=True)
@@ -63,48 +63,44 @@ def to_pay(home: Home) -> tuple[list[Due], list[Rate]]:
 
 
 def _dues(home: Home, account: OpenItems, bills: list[DocumentFields]) -> Iterator[Due]:
-    left, ways = account.by_deadline(), Ways(home.utility, home.customer, home.today)
+    ways = Ways(home.utility, home.customer, home.today)
     notices = ways.notices(account.to_pay)
-    # All that is overdue is one amount. A payment covers the bill that it names, then the oldest.
-    late = [day for day in left if day < home.today]
-    for days in filter(None, [late, *([day] for day in left if day >= home.today)]):
-        # What Betalingsservice pays stands apart from what the customer must pay.
-        groups: dict[Way | None, list[tuple[Claim, Way]]] = defaultdict(list)
-        for claim in account.to_pay:
-            if claim.pay_by in days:
-                way = ways.of_open(claim, is_notice=claim.entry_id in notices)
-                groups[way if way in _NOT_BY_HAND else None].append((claim, way))
-        for group in groups.values() or [[]]:
-            claims = [claim for claim, _way in group]
-            own_days = sorted({claim.pay_by for claim in claims}) or days
-            unpaid = {claim.entry_id for claim in claims}
-            others = (
-                {claim.entry_id for claim in account.to_pay} - unpaid
-                if groups.keys() - {None}
-                else set()
-            )
-            own = [
-                bill
-                for bill in bills
-                if bill["entry_id"] in unpaid
-                or (bill["pay_by"] in own_days and bill["entry_id"] not in others)
-            ]
-            is_whole = len(groups) < 2
-            amount = total_of((left[day] for day in days) if is_whole else (c.open for c in claims))
-            payment_id = own[0]["payment_id"] if own else ""
-            if amount > 0 and not own:  # No bill asks for it, as when a refund has lost its ground.
-                payment_id = (
-                    home.customer.documents.values_list("payment_id", flat=True).first() or ""
-                )
-            way = group[0][1] if group else Way.BY_HAND
-            yield Due(
-                own_days[0],
-                amount,
-                days is late and way is not Way.AWAITED,
-                len(own_days) > 1,
-                own,
-                payment_line(payment_id, home.utility.fi_creditor_no) if payment_id else "",
-                payment_id,
-                way,
-                bool(home.utility.pbs_no) and ways.may_sign_up,
-            )
+    if account.credit:
+        yield Due(date.max, -account.credit, False, False, [], "")
+        return
+    # All that is overdue is one amount, but what Betalingsservice pays stands apart.
+    groups: dict[tuple[date, Way | None], list[Claim]] = defaultdict(list)
+    way_of: dict[tuple[date, Way | None], Way] = {}
+    for claim in account.to_pay:
+        way = ways.of_open(claim, is_notice=claim.entry_id in notices)
+        key = (
+            date.min if claim.pay_by < home.today else claim.pay_by,
+            way if way in _BY_BS else None,
+        )
+        groups[key].append(claim)
+        way_of.setdefault(key, way)
+    unpaid = {claim.entry_id for claim in account.to_pay}
+    for key, claims in groups.items():
+        days, ids = {claim.pay_by for claim in claims}, {claim.entry_id for claim in claims}
+        own = [
+            bill
+            for bill in bills
+            if bill["entry_id"] in ids
+            or (bill["pay_by"] in days and bill["entry_id"] not in unpaid)
+        ]
+        # A payment covers the bill that it names, then the oldest, so any bill's id will do.
+        named = own or home.customer.documents.values("payment_id")[:1]
+        payment_id = named[0]["payment_id"] if named else ""
+        yield Due(
+            pay_by=min(days),
+            amount=total_of(claim.open for claim in claims),
+            is_overdue=min(days) < home.today and way_of[key] is not Way.AWAITED,
+            has_later=len(days) > 1,
+            documents=own,
+            payment_line=payment_line(payment_id, home.utility.fi_creditor_no)
+            if payment_id
+            else "",
+            payment_id=payment_id,
+            way=way_of[key],
+            may_sign_up=bool(home.utility.pbs_no) and ways.may_sign_up,
+        )

@@ -40,6 +40,11 @@ def opened(path: Path, encoding: str) -> io.TextIOWrapper:
     return io.TextIOWrapper(path.open("rb"), encoding, errors, newline="")
 
 
+def as_utf8(content: bytes) -> bytes:
+    """For UTF-8 with stray bytes in it."""
+    return content.decode("utf-8", _STRAY).encode()
+
+
 def unreadable() -> Refusal:
     return Refusal(say("The file's letters cannot be read. Save it as CSV UTF-8 or as xlsx."))
 

@@ -11,6 +11,8 @@ from tariffs.engine.fact_checks import LARGEST
 
 _PLAIN = re.compile(r"[0-9]{1,9}(?:\.[0-9]{1,20})?").fullmatch
 _EXPONENT = re.compile(r"-?[0-9](?:([.,])[0-9]{1,20})?[eE][+-]?[0-9]{1,2}").fullmatch
+# Negative, as in (12,50) and 12,50-. But "12,-" is twelve kroner.
+_AS_ACCOUNTANTS = re.compile(r"\(([0-9][0-9., ]*)\)|([0-9][0-9., ]*(?<=[0-9]))-").fullmatch
 _CURRENCY = re.compile(r"^(?:kr\.?|dkk)\s*|\s*(?:kr\.?|dkk)$", re.IGNORECASE)
 
 
@@ -20,6 +22,8 @@ class Ambiguous(Refusal):
 
 def _both_ways(text: str) -> tuple[Decimal | None, Decimal | None]:
     text = _CURRENCY.sub("", text)
+    if found := _AS_ACCOUNTANTS(text):
+        text = f"-{found[1] or found[2]}"
     if found := _EXPONENT(text):
         number = Decimal(text.replace(",", "."))
         return None if found[1] == "," else number, None if found[1] == "." else number

@@ -27,7 +27,8 @@ def records(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
             for cells in csv.reader(
                 feed(), delimiter=delimiter, skipinitialspace=True, strict=True
             ):
-                if len(taken) > 1 and _are_rows(taken, delimiter, width):
+                # A far wider record is of another kind than the last, whose width tells nothing.
+                if len(taken) > 1 and len(cells) < 2 * width and _are_rows(taken, delimiter, width):
                     break
                 if len(cells) > width > 1 and any('"' in cell for cell in cells):
                     quoted = _all_quoted(taken[0], delimiter)

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 from billing.imports.tables.files import BadQuotes, Grid, Rows
+from billing.imports.tables.headers import HEADER_WITHIN_ROWS
 from billing.payments.formats.reported import damaged
 from tariffs.engine import say
 
@@ -28,7 +29,7 @@ def _bankdata(cells: Cells) -> Cells:
     if cells[0] in (_BANKDATA_START, _BANKDATA_END):
         return []
     if cells[0] != "ED010103000003":
-        return ["", "", "", _joined(cells)]  # It has no amount, so it waits.
+        return ["", "", "", cells[0], "", "", _joined(cells[1:])]  # With no amount, it waits.
     message = _joined([*cells[15:20], *cells[28:69]])
     return [cells[5], cells[2], cells[3], cells[8], cells[7], cells[10], message, cells[20]]
 
@@ -48,22 +49,27 @@ _BY_FIRST_CELL: dict[str, Callable[[Cells], Cells]] = {
 def with_header(grid: Grid) -> Grid:
     try:
         texts = ([str(cell).strip() for cell in cells] for _number, cells in grid.rows())
-        first = next(filter(any, texts), [""])
+        top = list(islice(filter(any, texts), HEADER_WITHIN_ROWS))
     except BadQuotes:
         return grid
+    kind = next((cells[0] for cells in top if cells[0] in _BY_FIRST_CELL), "")
 
     def rearranged() -> Rows:
-        yield 0, _HEADER
-        number, last = 0, ""
+        number, has_begun, has_ended = 0, False, False
         for number, cells in grid.rows():
-            if any(own := [str(cell) for cell in cells]):
-                last = own[0]
-                yield number, _BY_FIRST_CELL[first[0]](own + [""] * 70)
-        if first[0] == _BANKDATA_START and last != _BANKDATA_END:
+            own = [str(cell).strip() for cell in cells]
+            if not has_begun and own[:1] == [kind]:
+                has_begun = True
+                yield number, _HEADER
+            if any(own):
+                has_ended = own[0] == _BANKDATA_END or (has_ended and own[0] != _BANKDATA_START)
+                yield number, _BY_FIRST_CELL[kind](own + [""] * 70) if has_begun else own
+        if kind == _BANKDATA_START and not has_ended:
             raise damaged(number, say("The file is cut short: its last record is missing."))
 
-    if first[0] in _BY_FIRST_CELL:
+    if kind:
         return replace(grid, rows=rearranged)
+    first = top[0] if top else []
     # BEC's four columns, and Portalbank's, which have an unused one first.
     for unused, rest in enumerate((first, first[1:])):
         if len(rest) >= 4 and _DAY.fullmatch(rest[0]) and not any(rest[4:]):

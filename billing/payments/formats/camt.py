@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from billing.imports.tables.letters import as_utf8
 from billing.payments.formats.accounts import OwnAccount
 from billing.payments.formats.recognising import not_read
 from billing.payments.formats.reported import (
@@ -29,6 +30,7 @@ from tariffs.engine.text import Message
 Element = etree._Element
 NO_REFERENCE = ("", "NOTPROVIDED", "NONREF")
 _REPORTS = {"camt.053": "BkToCstmrStmt/Stmt", "camt.054": "BkToCstmrDbtCdtNtfctn/Ntfctn"}
+_OTHER_ENCODING = re.compile(rb"""encoding\s*=\s*["'](?!utf-?8)""", re.IGNORECASE)
 _SIGNS = {"CRDT": 1, "DBIT": -1}
 _REFERENCES = ("TxId", "AcctSvcrRef", "UETR", "ClrSysRef", "EndToEndId")
 _MESSAGES = ("RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Ustrd", "RmtInf/Strd/AddtlRmtInf")
@@ -70,8 +72,11 @@ def _reports(content: bytes) -> list[tuple[str, Element]]:
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True
     )
+    content = content.lstrip(b" \t\r\n")
+    if b"\0" not in content[:8] and not _OTHER_ENCODING.search(content[:100]):
+        content = as_utf8(content)
     try:
-        root = etree.fromstring(content.lstrip(b" \t\r\n"), parser)
+        root = etree.fromstring(content, parser)
     except etree.XMLSyntaxError as error:
         raise Refusal(
             say("The file is damaged or cut short: {why}. Nothing is booked.", why=error.msg)

@@ -35,6 +35,13 @@ READABLE = {
     "slashes": lambda id: f"Dato;Tekst;Beløb\n03/02/2025;{id};98,75\n17/02/2025;Gebyr;-4,00\n",
     "a sum below": lambda id: f"Dato;Tekst;Beløb\n03-02-2025;{id};98,75\n;I alt;98,75\n",
     "quotes in a text": lambda id: f'"Dato";"Tekst";"Beløb"\n"03-02-2025";"Nr. "7" {id}";"98,75"\n',
+    "a stray byte": lambda id: report(entry("98.75", f"Blå {id}")).encode("cp1252"),
+    "bankdata under a title": lambda id: (
+        "Udtog\r\n" + bankdata(("2025-02-03", "98.75", f"Varme\n{id}", 1, "7"))
+    ),
+    "a minus behind": lambda id: (
+        f"Dato;Tekst;Beløb\n03-02-2025;{id};98,75\n03-02-2025;Gebyr;4,00-\n04-02-2025;Leje;(5,00)\n"
+    ),
     "odd balance": lambda id: f"Dato;Tekst;Beløb;Saldo\n03-02-2025;{id};98,75;skjult\n",
 }
 
