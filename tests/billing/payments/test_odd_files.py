@@ -23,6 +23,11 @@ READABLE = {
     "fi": lambda id: fi_advice(fi_payment("98.75", id)),
     "fi in utf-16": lambda id: fi_advice(fi_payment("98.75", id)).encode("utf-16"),
     "bankdata": lambda id: bankdata(("2025-02-03", "98.75", f"030225 Indbet.ID=0{id}^2", 1, "7")),
+    "unitel": lambda id: ",".join(
+        ["NDEADKKK", "0000", "12345", "DKK", "", "", "20250203", "20250204", "98.75"]
+        + [""] * 39
+        + [id]
+    ),
     "portalbank": lambda id: f";03-02-2025;{id} IK71;98,75;500,00\n",
     "further column": lambda id: f"Dato;Tekst;Beløb;Til modtager\n03-02-2025;Varme;98,75;{id}\n",
     "id in groups": lambda id: (
