@@ -22,7 +22,7 @@ from billing.supply.models import Customer
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Bill, Period, price_once, say
 from tariffs.engine.money import total_of
-from tariffs.engine.text import Kr, Label, Message
+from tariffs.engine.text import ENGLISH, Kr, Label, Message
 
 Kind = Document.Kind
 DAYS_BETWEEN = timedelta(days=10)
@@ -123,16 +123,19 @@ def interest_lines(
 
 def grounds_for_fee(customer: Customer, late: Sequence[Claim], day: date) -> list[Claim]:
     """An unpaid fee is no ground for another, nor is what the customer has not been told to pay."""
-    told = charges_of(customer).filter(kind__in=STEPS, issue_date__lt=day)
+    notices = charges_of(customer).filter(kind__in=STEPS, issue_date__lt=day)
     missed = missed_by_us(customer, late)
+
+    def is_told(claim: Claim) -> bool:
+        """A notice names each claim by its deadline. One that came to light later is not in it."""
+        named = (part.name["en"] for notice in notices for part in notice.content.overdue)
+        return any(name.endswith(ENGLISH(claim.pay_by)) for name in named)
+
     return [
         claim
         for claim in late
         if not claim.is_charge
-        and (
-            not (claim.is_unasked or claim.origin_id in missed)
-            or told.filter(issue_date__gt=claim.pay_by).exists()
-        )
+        and (not (claim.is_unasked or claim.origin_id in missed) or is_told(claim))
     ]
 
 

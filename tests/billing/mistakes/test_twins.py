@@ -7,6 +7,7 @@ import os
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
+from types import SimpleNamespace
 
 import time_machine
 from django.db import transaction
@@ -162,3 +163,24 @@ def test_mended_equals_never_mistaken(db, tmp_path):
     )
     with time_machine.travel(START) as clock:
         run_state_machine_as_test(partial(Twins, tmp_path, clock), settings=how)
+
+
+def test_a_refund_that_lost_its_ground_later_is_no_ground_for_an_earlier_fee(db, tmp_path):
+    def find(kind, *, issues=False):
+        twins.a_mistake_is_found(data=SimpleNamespace(draw=lambda _kinds: kind), issues=issues)
+
+    with time_machine.travel(START) as clock:
+        twins = Twins(tmp_path, clock)
+        twins.open(by_bank=True, approves=True)
+        twins.somebody_moves(days_off=45, manner="very wrong", reading="late")
+        find("move", issues=True)
+        twins.time_passes(booking="very wrong", manner="late", months=3)
+        find("payment")
+        twins.time_passes(booking="wrong", manner="wrong", months=4)
+        twins.the_meter_is_swapped(manner="late")
+        find("meter")
+        twins.refunds_are_paid()
+        twins.time_passes(booking="late", manner="late", months=5)
+        twins.refunds_are_paid()
+        find("meter")
+        twins.teardown()  # It compares the two offices.
