@@ -30,6 +30,10 @@ ROOM_KR = Decimal(1000)  # A payment may exceed the debt by this, or by the debt
 BEFORE_ANY_BILL = timedelta(days=90)
 
 
+def is_far_above_debt(amount: Decimal, owed: Decimal) -> bool:
+    return amount > max(owed, ZERO) + max(owed, ROOM_KR)
+
+
 class PostingInline(ReadOnly, ScopedInline):
     model = Posting
 
@@ -91,7 +95,7 @@ class BookingForm(Asking, forms.Form):
         if (first := entries.order_by("day").first()) and day < first.day - BEFORE_ANY_BILL:
             yield say("That is long before the customer's first entry, of {day}.", day=first.day)
         owed = account_of(self.customer.pk).balance
-        if amount > max(owed, ZERO) + max(owed, ROOM_KR) or amount < min(owed, ZERO):
+        if is_far_above_debt(amount, owed) or amount < min(owed, ZERO):
             yield say(
                 "The amount is {amount} kr, and the customer's balance is {owed} kr.",
                 amount=Kr(amount),

@@ -6,16 +6,13 @@ from django.http import HttpRequest
 
 from billing.ledger.open_items import account_of
 from billing.payments import reports
+from billing.payments.ways import Ways
 from billing.supply.situations import Tenancy
 from portal.homes import Home, home_page
 from portal.insight.dues import to_pay
 from portal.insight.kept import fresh_forecast, kept_forecast
 from tariffs.engine import Period, Refusal
 from tariffs.price_sheet import Sheet
-
-
-def _has_mandate(home: Home) -> bool:
-    return home.customer.mandates.exclude(ended_on__lte=home.today).exists()
 
 
 def _shown(forecast: dict[str, Any]) -> dict[str, Any]:
@@ -55,7 +52,7 @@ def account(request: HttpRequest, home: Home) -> dict[str, Any]:
         "balance": account_of(home.customer.pk).balance,
         "rows": reversed(rows),
         "has_rows": bool(rows),
-        "has_mandate": _has_mandate(home),
+        "has_mandate": Ways(home.utility, home.customer, home.today).has_mandate(home.today),
         "plan": home.customer.plans.filter(ended_on=None).first(),
     }
 

@@ -8,6 +8,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.ledger.admin import is_far_above_debt
 from billing.ledger.models import Entry
 from billing.ledger.open_items import account_of
 from billing.payments.formats.reported import NO_DAY
@@ -23,13 +24,12 @@ from tariffs.engine import say
 from tariffs.engine.money import ZERO, total_of
 from tariffs.engine.text import Kr
 
-ROOM_KR = Decimal(1000)
 EMPTY_ROWS = 4
 
 
 def _far_above_debt(customer: Customer, amount: Decimal) -> Iterator[object]:
     owed = max(account_of(customer.pk).balance, ZERO)
-    if amount > owed + max(owed, ROOM_KR):
+    if is_far_above_debt(amount, owed):
         yield say(
             "{customer} owes {owed} kr, and would get {amount} kr.",
             customer=customer,
