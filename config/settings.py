@@ -169,7 +169,7 @@ CELERY_BEAT_SCHEDULE = {
     }
 }
 BILLING_HOUR = env.number("BILLING_HOUR", 5, 0, 24)  # Danish time. At 24 no day's work starts.
-CHUNK_SIZE = env.number("CHUNK_SIZE", 200, 1)
+CHUNK_SIZE = env.number("CHUNK_SIZE", 400, 1)
 # With no progress for this long, tasks are taken as lost.
 PATIENCE_SECONDS = env.number("PATIENCE_SECONDS", 60, 0)
 

@@ -1,13 +1,15 @@
 """A billing run: a utility's properties in chunks, each billed in one transaction."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import islice
 
 from django.conf import settings
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Exists, F, Max, Min, OuterRef, QuerySet
 from django.utils import timezone
 
@@ -116,6 +118,29 @@ def bill_chunk(chunk_id: int, *, wait: bool = True) -> None:
         _bill_chunk(chunk_id, wait)
     except TariffChanged:
         _bill_chunk(chunk_id, wait)
+
+
+def bill_chunks(chunk_ids: Iterable[int]) -> None:
+    """Two at a time, so that one is worked out while the database stores the other.
+
+    Those that are under way elsewhere are left alone.
+    """
+    left = iter(list(chunk_ids))
+
+    def lane() -> None:
+        for chunk_id in left:
+            bill_chunk(chunk_id, wait=False)
+
+    def second_lane() -> None:
+        with closing(connection):
+            lane()
+
+    if connection.vendor == "sqlite" or connection.in_atomic_block:
+        return lane()
+    with ThreadPoolExecutor(1) as pool:
+        second = pool.submit(second_lane)
+        lane()
+        return second.result()
 
 
 @no_collection()

@@ -1,14 +1,14 @@
 """The fastest way to store many rows that each database has."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from operator import attrgetter
 from typing import Any, TypeVar
 
+import orjson
 from django.db import connection
 from django.db.models import Field, JSONField, Model
 from django.db.models.base import ModelState
-from pydantic_core import to_json
 
 from tariffs.common.fields import ExactField, MoneyField
 
@@ -80,25 +80,16 @@ def insert(rows: Sequence[Model]) -> None:
         for row, (pk,) in zip(rows, cursor.fetchall(), strict=True):
             row.pk, row._state.adding = pk, False
     fields = model._meta.concrete_fields
-    values = attrgetter(*(field.attname for field in fields))
-    special = [(n, write) for n, field in enumerate(fields) if (write := _writer(field))]
-
-    def written(row: Model) -> list[Any]:
-        cells = list(values(row))
-        for index, write in special:
-            if cells[index] is not None:
-                cells[index] = write(cells[index])
-        return cells
-
-    insert_rows(model, [str(field.column) for field in fields], map(written, rows))
+    columns = [_column(field, list(map(attrgetter(field.attname), rows))) for field in fields]
+    insert_rows(model, [str(field.column) for field in fields], zip(*columns, strict=True))
 
 
-def _writer(field: Field) -> Callable[[Any], Any] | None:
-    if isinstance(field, ExactField):
-        return str  # psycopg is slower at it.
+def _column(field: Field, values: list[Any]) -> list[Any]:
+    if isinstance(field, ExactField):  # psycopg is slower at it.
+        return [value if value is None else str(value) for value in values]
     if isinstance(field, JSONField):
-        return lambda value: to_json(value).decode()
-    return field.get_prep_value if isinstance(field, MoneyField) else None
+        return [value if value is None else orjson.dumps(value).decode() for value in values]
+    return list(map(field.get_prep_value, values)) if isinstance(field, MoneyField) else values
 
 
 def expect_growth() -> None:

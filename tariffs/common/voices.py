@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.utils.translation import get_language, trans_real
 
-from tariffs.engine.text import Label, Refusal, Voice, say
+from tariffs.engine.text import Label, Message, Refusal, Voice, say
 
 Texts = dict[str, str]  # One text in every language, by language code.
 
@@ -31,12 +31,22 @@ def in_all_languages(value: object) -> Texts:
     """For text that is stored: its reader's language is not known yet."""
     if type(value) is Label or type(value) is str:
         return dict(_of_name(value))
+    if type(value) is Message and all(type(item) in (int, str) for item in value.values.values()):
+        return dict(_of_phrase(value.template, **value.values))
+    return _worded(value)
+
+
+def _worded(value: object) -> Texts:
     return {voice.language: voice(value) for voice in _all_voices()}
 
 
+# Names, units and titles come again on every bill.
+_of_name = lru_cache(1024)(_worded)
+
+
 @lru_cache(1024)
-def _of_name(name: Label | str) -> Texts:
-    return {voice.language: voice(name) for voice in _all_voices()}
+def _of_phrase(template: str, /, **values: object) -> Texts:
+    return _worded(Message(template, values))
 
 
 @cache

@@ -67,6 +67,10 @@ class Version:
             limits=limits_with_heirs(self.limits, self.charges),
         )
 
+    @cached_property
+    def on_all_days(self) -> "Version":
+        return replace(self, valid_from=date.min, valid_to=None)
+
     def selected(self, situation: Situation, kinds: tuple[str, ...]) -> Selection:
         """The rules that fit the category and options. Most customers share a few selections."""
         key = (situation.category, kinds, *situation.options)
@@ -139,7 +143,7 @@ class Tariff:
 
     def only(self, version: Version) -> "Tariff":
         """The tariff as if `version` held on all days, for comparing versions."""
-        return replace(self, versions=(replace(version, valid_from=date.min, valid_to=None),))
+        return replace(self, versions=(version.on_all_days,))
 
     def uses(self, quantity: str) -> bool:
         return any(quantity in version.quantities_used for version in self.versions)

@@ -52,23 +52,27 @@ class Voice:
     def __call__(self, value: Any) -> str:
         kind = type(value)
         if kind is Message:
-            words = {name: self(item) for name, item in value.values.items()}
-            text = self.translate(value.template).format_map(words)
+            template, values = value
+            words = dict(values)
+            for name, item in words.items():
+                if type(item) is not str:
+                    words[name] = self(item)
+            text = self.translate(template).format_map(words)
             # A Danish abbreviation that ends a sentence has one full stop, not two.
             return text[:-1] if text.endswith("..") else text
         if kind is Decimal:
             return _number(value, self.language, 0, 6)
         if kind is Kr:
             return _number(value.value, self.language, 2, 6)
+        if kind is date:
+            return _day(value, self.language)
         if kind is Signed:
             return ("+" if value.value > 0 else "") + self.number(value.value)
         if kind is Label:
             return str(value.english if value.english and self.language != "da" else value.danish)
-        if isinstance(value, date):
-            return _day(value, self.language)
-        if isinstance(value, tuple | list):
-            return " ".join(map(self, value))
-        return str(value)
+        if isinstance(value, (tuple, list)):
+            return " ".join([self(item) for item in value])
+        return _day(value, self.language) if isinstance(value, date) else str(value)
 
     def number(self, value: Decimal, *, min_places: int = 0, max_places: int = 6) -> str:
         return _number(value, self.language, min_places, max_places)

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -14,7 +13,7 @@ from billing.invoicing.models import Document, DocumentLine, SettledMeter
 from billing.invoicing.models.content import Content, Party
 from billing.supply.models import Agreement, Customer, Property
 from tariffs.common.bulk import new_row
-from tariffs.common.voices import Texts, in_all_languages
+from tariffs.common.voices import in_all_languages
 from tariffs.engine import Line, Period
 from tariffs.engine.money import ONE, rounded, total_of
 from tariffs.engine.quantities import PIECES
@@ -111,11 +110,6 @@ def frozen_line(line: Line) -> DocumentLine:
     )
 
 
-@cache
-def _pieces() -> Texts:
-    return in_all_languages(PIECES)
-
-
 def single_line(
     kind: str, name: object, explanation: object, period: Period, amount: Decimal
 ) -> DocumentLine:
@@ -151,7 +145,7 @@ def aconto_lines(
             period_start=period.start,
             period_end=period.end,
             quantity=Decimal(sign),
-            unit=dict(_pieces()),
+            unit=in_all_languages(PIECES),
             unit_price=amount,
             years=ONE,
             amount=sign * amount,

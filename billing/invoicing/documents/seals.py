@@ -3,9 +3,10 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from decimal import Decimal
-from functools import cache, lru_cache
+from decimal import MAX_PREC, Context, Decimal
+from functools import cache
 
+import orjson
 from django.db.models import Model
 
 from billing.invoicing.models import Document, DocumentLine, SettledMeter
@@ -13,12 +14,16 @@ from tariffs.engine.money import plain
 
 # Row ids are left out, so that a seal outlives a move to another database.
 _UNSEALED = {"id", "seal", "claim"}
+_ALL_DIGITS = Context(prec=MAX_PREC)
 
 
 def seal(document: Document, lines: Iterable[DocumentLine], meters: Iterable[SettledMeter]) -> str:
     rows = [_sealed(row) for row in (document, *lines, *meters)]
-    text = json.dumps(rows, sort_keys=True, check_circular=False, default=_as_text)
-    return hashlib.sha256(text.encode()).hexdigest()
+    if document.data.get("format", 1) == 1:
+        text = json.dumps(rows, sort_keys=True, default=_as_in_format_1).encode()
+    else:
+        text = orjson.dumps(rows, _digits, orjson.OPT_SORT_KEYS)
+    return hashlib.sha256(text).hexdigest()
 
 
 def _sealed(row: Model) -> dict[str, object]:
@@ -33,11 +38,10 @@ def _sealed_fields(model: type[Model]) -> list[str]:
     ]
 
 
-def _as_text(value: object) -> str:
-    return _plain(str(value)) if isinstance(value, Decimal) else str(value)
+def _digits(number: Decimal) -> str:
+    """The same for 1.5 and 1.50, since the databases differ in which they give back."""
+    return str(number.normalize(_ALL_DIGITS))
 
 
-@lru_cache(4096)
-def _plain(number: str) -> str:
-    """Prices, rates and quantities come again on every bill."""
-    return plain(Decimal(number))
+def _as_in_format_1(value: object) -> str:
+    return plain(value) if isinstance(value, Decimal) else str(value)

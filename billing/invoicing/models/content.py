@@ -6,7 +6,7 @@ This is a stored format: a new field needs a default, and no field may go or cha
 from datetime import date
 from decimal import Decimal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from tariffs.common.voices import Texts
 from tariffs.models.calendars import STANDARD
@@ -117,7 +117,7 @@ class Owed(_Stored):
 
 
 class Content(_Stored):
-    format: int = 1
+    format: int = 2  # 1 and 2 differ only in how they are sealed.
     language: str
     is_sample: bool
     title: Texts
@@ -131,17 +131,17 @@ class Content(_Stored):
     companion: Share | None = None
     awaits_first_rate: bool = False
     arrears: Decimal = Decimal(0)
-    overdue: list[Share] = []  # The claims that a reminder is about.
-    deductions: list[Deduction] = []
+    overdue: list[Share] = Field(default_factory=list)  # The claims that a reminder is about.
+    deductions: list[Deduction] = Field(default_factory=list)
     budget: BudgetDetails | None = None
     use: Use | None = None
     # Where a settlement trues up: the year's earlier ones with their cost, and the year's use.
-    earlier: list[Share] = []
+    earlier: list[Share] = Field(default_factory=list)
     year_use: Use | None = None
     replaces: int | None = None  # The number of the bill that this one takes the place of.
     is_replaced: bool | None = None  # Whether a credit note came together with a new bill.
     # From the total to what is asked for: parts with an earlier deadline, and the account's say.
-    owed_before: list[Owed] = []
+    owed_before: list[Owed] = Field(default_factory=list)
     set_off: Decimal = Decimal(0)
     pay_by: date | None = None  # Where that is not the document's own deadline.
 
