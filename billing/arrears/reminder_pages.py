@@ -11,10 +11,12 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.arrears.chasing import Outcome, chase_arrears, preview, steps_due
+from billing.arrears.chasing import Outcome, chase_arrears, preview
 from billing.arrears.interest import RateMissing
 from billing.arrears.models import LendingRate
+from billing.arrears.notices import Kind
 from billing.arrears.records import charges_among
+from billing.arrears.worklist import WORKLIST
 from billing.invoicing.admin import lacks
 from billing.invoicing.admin.ahead import ahead_form, ahead_page, summary_of
 from billing.invoicing.admin.documents import DocumentAdmin
@@ -88,12 +90,15 @@ def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         return self.choose_utility(request)
     if stop := lacks.stop(self, request, title, utility, lacks.seller_details):
         return stop
-    context = Context.load(utility, timezone.localdate())
+    today = timezone.localdate()
     if request.method == "POST":
-        return _chase_ticked(self, request, context)
-    outcome = steps_due(context)
-    steps = outcome.steps
+        WORKLIST.forget(utility, today)
+        if "renew" in request.POST:
+            return redirect(request.get_full_path())
+        return _chase_ticked(self, request, Context.load(utility, today))
+    (steps, outcome), kept_at = WORKLIST.get(utility, today)
     rows = Paginator(steps, PER_PAGE).get_page(request.GET.get("page"))
+    customers = utility.customers.in_bulk([step.customer_id for step in rows])
     shown = {step.key for step in rows}
     return self.page(
         request,
@@ -101,6 +106,8 @@ def chase(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         template="admin/invoicing/chase.html",
         utility=utility,
         rows=rows,
+        steps=[(step, customers[step.customer_id], Kind(step.kind)) for step in rows],
+        kept_at=kept_at,
         is_ticked=request.GET.get("ticks") != "none",
         others=[step.key for step in steps if step.key not in shown],
         sums={

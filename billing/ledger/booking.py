@@ -126,7 +126,7 @@ def _book_reversal(entry: Entry, day: date, note: str) -> Entry:
         day=day,
         due_date=due_date,
         pay_by=banking_day_from(due_date),
-        note=note[:200],
+        note=note,
         reverses=entry,
     )
     book([(reversal, {Account(p.account): -p.amount for p in entry.postings.all()})])

@@ -1,6 +1,6 @@
 """Paying out what customers have coming, once staff have approved it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db import transaction
 
 from billing.invoicing.inputs.calendars import day_in
+from billing.invoicing.kept import LARGE, Figure
 from billing.invoicing.models import Document
 from billing.ledger.balances import balances, losses, receivables
 from billing.ledger.banking_days import banking_day_from
@@ -15,6 +16,7 @@ from billing.ledger.booking import book_payment, lock_accounts
 from billing.payments.formats.pain import Payer, Transfer, danish_iban, write_pain
 from billing.payments.models import RefundFile
 from billing.supply.models import Customer
+from tariffs.common.fields import to_ore
 from tariffs.engine import Period, Refusal, say
 from tariffs.engine.money import total_of
 from tariffs.engine.period import ONE_DAY
@@ -48,7 +50,25 @@ class _Dated(Refund):
     _day: date | None
 
 
+class Credits(NamedTuple):
+    """What customers have coming, by their ids. Small enough to keep for a whole town."""
+
+    ore: dict[int, int]
+    days: dict[int, date]
+
+    def refunds(self, customers: Iterable[Customer]) -> list[Refund]:
+        refunds = [_Dated(c, Decimal(self.ore[c.pk]).scaleb(-2)) for c in customers]
+        for refund in refunds:
+            refund._day = self.days.get(refund.customer.pk)
+        return list(refunds)
+
+
 def refunds_due(utility: Utility, today: date) -> list[Refund]:
+    credits = credits_due(utility, today)
+    return credits.refunds(utility.customers.filter(pk__among=credits.ore))
+
+
+def credits_due(utility: Utility, today: date) -> Credits:
     """What is left after all that is billed. A settlement first waits for its rate."""
     owed = balances(receivables().filter(entry__utility=utility))
     # Release 0.1.0 left money that came after a write-off standing as a credit.
@@ -63,12 +83,10 @@ def refunds_due(utility: Utility, today: date) -> list[Refund]:
     ).values_list("customer_id", "agreement_id", "due_date"):
         if tuple(due) not in with_rate:
             in_credit.discard(customer_id)
-    days = _set_days(utility, today)
-    customers = utility.customers.filter(pk__among=list(in_credit))
-    refunds = [_Dated(customer, -owed[customer.pk]) for customer in customers]
-    for refund in refunds:
-        refund._day = days.get(refund.customer.pk)
-    return list(refunds)
+    return Credits({pk: to_ore(-owed[pk]) for pk in in_credit}, _set_days(utility, today))
+
+
+CREDITS = Figure("credits", credits_due, from_homes=LARGE, follows_ledger=True)
 
 
 def refund_day(utility: Utility, year: Period) -> date | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
+from billing.invoicing.kept import LARGE, Figure
 from billing.invoicing.models import Document
 from billing.ledger.balances import receivables
 from billing.ledger.models import Account, Entry, Posting
@@ -20,6 +21,7 @@ from tariffs.engine.text import Kr
 from tariffs.models import Utility
 
 AGES = (0, 30, 60, 90)  # Days past the deadline at which a column ends.
+SHOWN = 200  # Debtors on the page. The spreadsheet has all.
 
 
 class StatementRow(NamedTuple):
@@ -52,15 +54,19 @@ def statement(customer: Customer, period: Period) -> list[StatementRow]:
     return rows
 
 
+def aged_heads() -> list[object]:
+    ages = [_("Not due"), "1–30", "31–60", "61–90", _("Over 90 days")]
+    return [_("Customer no."), _("Name"), *ages, _("Credit balance"), _("Balance")]
+
+
 def aged_debt(utility: Utility, day: date) -> Iterator[list[object]]:
     """The accounts at the end of `day`. The first row is the header, the last the total."""
-    ages = [_("Not due"), "1–30", "31–60", "61–90", _("Over 90 days")]
-    yield [_("Customer no."), _("Name"), *ages, _("Credit balance"), _("Balance")]
-    totals = [Decimal("0.00")] * (len(ages) + 2)
+    yield aged_heads()
+    totals = [Decimal("0.00")] * (len(AGES) + 3)
     for customer, account in all_accounts(utility.customers.all(), until=day):
         if not account.balance:
             continue
-        amounts = [Decimal("0.00")] * len(ages)
+        amounts = [Decimal("0.00")] * (len(AGES) + 1)
         for claim in account.claims:
             days_late = 0 if claim.waits else (day - claim.pay_by).days
             amounts[sum(days_late > age for age in AGES)] += claim.open
@@ -123,3 +129,14 @@ def vat_summary(utility: Utility, period: Period) -> dict[str, Decimal]:
         "vat": vat,
         "vat_free_sales": total_of([free, booked.get(Account.DEPOSITS, ZERO)]),
     }
+
+
+def _overview(
+    utility: Utility, last_day: date, first_day: str
+) -> tuple[dict[str, Decimal], list[list[object]]]:
+    vat = vat_summary(utility, Period.through(date.fromisoformat(first_day), last_day))
+    _heads, *debtors, total = aged_debt(utility, last_day)
+    return vat, [*debtors[:SHOWN], ["", "", *total[2:]]]
+
+
+OVERVIEW = Figure("reports", _overview, from_homes=LARGE, follows_ledger=True)

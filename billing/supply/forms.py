@@ -11,7 +11,7 @@ from billing.supply.expectations import FAR_OFF, odd_budget, usual_yearly_mwh
 from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
 from billing.supply.models.customers import ADDRESS
 from billing.supply.moves import effective_day, lock_properties, register_move
-from billing.supply.numbers import next_number
+from billing.supply.numbers import free_number
 from billing.supply.situations import AREAS
 from tariffs.common.admin.choices import autocomplete
 from tariffs.common.asking import Asking, odd_day
@@ -140,4 +140,4 @@ class MoveForm(Asking, forms.Form):
 
 
 def next_customer_no(site: Property) -> str:
-    return next_number(site.utility.customers.values_list("customer_no", flat=True))
+    return free_number(site.utility.customers.all(), "customer_no")

@@ -13,6 +13,7 @@ from billing.arrears.models import LendingRate
 from billing.invoicing.inputs.calendars import BillingCalendar
 from billing.invoicing.inputs.context import Context, ready_on
 from billing.invoicing.inputs.settling_day import rate_can_wait, settling_day
+from billing.invoicing.kept import LARGE, Figure
 from billing.invoicing.models import Document, Run
 from billing.invoicing.models.documents import PROVISIONAL, SETTLEMENTS
 from billing.metering.models import Meter
@@ -20,7 +21,6 @@ from billing.payments import collecting
 from billing.payments.models import Delivery, RefundFile
 from billing.payments.refunds import refund_day
 from billing.supply.models import HAS_DAYS, Agreement
-from portal.office.kept import LARGE, Figure
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.figures import short_day
 from tariffs.common.voices import spoken

@@ -19,7 +19,7 @@ from billing.invoicing.models import Document
 from billing.ledger.balances import balances, receivables
 from billing.ledger.banking_days import banking_day_from
 from billing.ledger.open_items import OpenItems, accounts_of
-from billing.payments.refunds import refunds_due
+from billing.payments.refunds import credits_due
 from billing.payments.reports import AGES
 from billing.supply.models import Agreement, Customer
 from tariffs.common.fields import to_ore
@@ -119,7 +119,7 @@ def debts_of(utility: Utility, day: date, *, with_refunds: bool = False) -> Debt
         debts.moves, debts.refunds = moves, None
         _play(debts, sorted(changed), day)
     if with_refunds and debts.refunds is None:
-        debts.refunds, is_changed = len(refunds_due(utility, day)), True
+        debts.refunds, is_changed = len(credits_due(utility, day).ore), True
     if is_changed:
         cache.set(key, debts, KEPT_SECONDS)
     return debts

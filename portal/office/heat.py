@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from django.db.models import OuterRef, Q, Subquery
 
+from billing.invoicing.kept import Figure
 from billing.invoicing.models import Budget
 from billing.metering import selectors
 from billing.metering.consumption import energy_if_known, measure, read_span
@@ -17,7 +18,6 @@ from billing.metering.models import Meter, Reading
 from billing.metering.registers import Sample
 from billing.metering.temperatures import mean_temperatures
 from billing.supply.models import Agreement
-from portal.office.kept import Figure
 from tariffs.engine import Period, Refusal
 from tariffs.engine.money import ZERO, total_of
 from tariffs.engine.period import ONE_DAY, year_name

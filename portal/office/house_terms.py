@@ -14,7 +14,7 @@ from billing.invoicing.inputs.dossiers import dossier_of
 from billing.invoicing.inputs.facts import expected_facts
 from billing.supply.forms import calendar_field
 from billing.supply.models import Agreement
-from billing.supply.numbers import next_number
+from billing.supply.numbers import free_number
 from billing.supply.situations import property_facts
 from tariffs.common.inputs import DateInput, NumberInput
 from tariffs.common.sections import Section
@@ -64,7 +64,7 @@ class TermsForm(forms.Form):
         return self.utility.customers if number == "customer_no" else self.utility.properties
 
     def free(self, number: str) -> str:
-        return next_number(self._rows(number).values_list(number, flat=True))
+        return free_number(self._rows(number).all(), number)
 
     def _ask_what_is_priced(self) -> None:
         """All of it is optional here: pricing the house tells what this one cannot do without."""

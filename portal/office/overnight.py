@@ -1,12 +1,16 @@
 """Works out, after the day's run, the office's figures that take a look at the whole town."""
 
+from contextlib import suppress
 from datetime import date
 
 from celery import shared_task
 
 from billing.arrears.chasing import note_lulls
+from billing.arrears.worklist import WORKLIST
 from billing.invoicing.dispatch import broker_may_be_down
 from billing.invoicing.inputs.context import Context
+from billing.payments.refunds import CREDITS
+from billing.payments.reports import OVERVIEW
 from portal.office.deadlines import UNSETTLED
 from portal.office.debts import debts_of
 from portal.office.heat import HEAT
@@ -14,6 +18,7 @@ from portal.office.pulse import SHARES
 from portal.office.watch import cooling, missing
 from portal.office.watch.kept import LISTING
 from portal.office.watch.lists import LISTS
+from tariffs.engine import Refusal
 from tariffs.models import Utility
 
 
@@ -23,9 +28,11 @@ def prepare_office(utility_id: int, day: str) -> None:
     debts_of(utility, today, with_refunds=True)
     if LISTING.is_kept_for(utility) and not utility.chases_by_itself:
         note_lulls(Context.load(utility, today))
-    for figure in (HEAT, SHARES, UNSETTLED):
+    this_year = (str(today.replace(month=1, day=1)),)
+    for figure in (HEAT, SHARES, UNSETTLED, CREDITS, WORKLIST, OVERVIEW):
         if figure.is_kept_for(utility):
-            figure.renew(utility, today)
+            with suppress(Refusal):  # Its page says why.
+                figure.renew(utility, today, *this_year * (figure is OVERVIEW))
     year = missing.ended_years(utility, today)[0].start.year
     terms = {"year_end": year, "cooling": cooling.REFERENCE_C}
     for key in LISTS if LISTING.is_kept_for(utility) else ():

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Exists, OuterRef
 from django.utils.translation import gettext as _
 
+from billing.invoicing.kept import Figure
 from billing.payments.models import Mandate
 from billing.supply.models import Agreement, Customer
 from portal.models import Access
 from portal.office.debts import age_names, debts_of, sums_by_age
 from portal.office.heat import KEPT_FROM_HOMES, heat_of
-from portal.office.kept import Figure
 from tariffs.common.admin.tools import admin_url
 from tariffs.engine.money import total_of
 from tariffs.models import Utility

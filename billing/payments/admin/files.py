@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import Q
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -22,6 +23,9 @@ from tariffs.common.inputs import DateInput, posted
 from tariffs.common.voices import spoken
 from tariffs.engine.period import add_months
 from tariffs.models import Utility
+
+REFUNDS_PER_FILE = 500  # Each tick is a field, and Django takes 1,000 in one form.
+NAMED = 50
 
 
 class MandateInline(ReadOnly, ScopedInline):
@@ -95,6 +99,28 @@ def _refund_label(refund: refunds.Refund) -> str:
     return label
 
 
+def _payable(utility: Utility, credits: refunds.Credits) -> tuple[list[tuple[str, str]], list[str]]:
+    """The refunds for one file, and what staff should know about the others."""
+    customers = utility.customers.filter(pk__among=credits.ore)
+    no_account = Q(bank_reg_no="") | Q(bank_account_no="")
+    ready = customers.exclude(no_account)
+    choices = [(r.key, _refund_label(r)) for r in credits.refunds(ready[:REFUNDS_PER_FILE])]
+    count = ready.count() if len(choices) == REFUNDS_PER_FILE else len(choices)
+    notes = [
+        link(
+            r.customer,
+            _("%(customer)s has %(amount)s coming, but no bank account.")
+            % {"customer": r.customer, "amount": kr(r.amount)},
+        )
+        for r in credits.refunds(customers.filter(no_account)[:NAMED])
+    ]
+    if (unnamed := len(credits.ore) - count - len(notes)) > 0:
+        notes.append(_("More who have money coming, but no bank account: %d.") % unnamed)
+    if later := count - len(choices):
+        notes.append(_("Refunds that come on this page after these: %d.") % later)
+    return choices, notes
+
+
 @admin.register(RefundFile)
 class RefundFileAdmin(BankFileAdmin):
     fields = (*BankFileAdmin.fields, "approved_by")  # type: ignore[assignment]
@@ -105,17 +131,8 @@ class RefundFileAdmin(BankFileAdmin):
             return self.choose_utility(request)
         if stop := lacks.stop(self, request, _("Approve refunds"), utility, _own_account):
             return stop
-        due = refunds.refunds_due(utility, timezone.localdate())
-        choices = [(r.key, _refund_label(r)) for r in due if r.account]
-        lacking = [
-            link(
-                r.customer,
-                _("%(customer)s has %(amount)s coming, but no bank account.")
-                % {"customer": r.customer, "amount": kr(r.amount)},
-            )
-            for r in due
-            if not r.account
-        ]
+        credits = refunds.CREDITS.get(utility, timezone.localdate()).value
+        choices, lacking = _payable(utility, credits)
         if not choices:
             return self.page(
                 request,

@@ -1,5 +1,6 @@
 """A customer's account, and the reports for the bookkeeping."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -80,18 +81,21 @@ def books(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     form.fields["utility"] = utility_field(request)
     form.data = {**form.data, "utility": utility.pk}
     if form.is_valid():
-        period, vat = form.period, reports.vat_summary(utility, form.period)
-        names = (_("Sales subject to VAT"), _("VAT on sales"), _("VAT-free sales"))
-        page = {"vat": list(zip(names, vat.values(), strict=True))}
-        aged = list(reports.aged_debt(utility, period.last_day))
+        period = form.period
         if "export" in request.GET:
             sheets: dict[Any, Any] = {
                 _("Journal"): reports.journal(utility, period),
-                _("VAT"): [["", _("Amount")], *page["vat"]],
-                _("Aged debt"): aged,
+                _("VAT"): [["", _("Amount")], *_named(reports.vat_summary(utility, period))],
+                _("Aged debt"): reports.aged_debt(utility, period.last_day),
             }
             return spreadsheet_response(f"{utility.slug}-{period.start}-{period.last_day}", sheets)
-        page |= {"aged": [*aged[:-1][:200], aged[-1]]}
+        vat, aged = reports.OVERVIEW.get(utility, period.last_day, str(period.start)).value
+        page = {"vat": _named(vat), "aged": [reports.aged_heads(), *aged]}
     return self.page(
         request, _("Reports"), form=form, method="get", template="admin/payments/books.html", **page
     )
+
+
+def _named(vat: dict[str, Decimal]) -> list[tuple[object, Decimal]]:
+    names = (_("Sales subject to VAT"), _("VAT on sales"), _("VAT-free sales"))
+    return list(zip(names, vat.values(), strict=True))

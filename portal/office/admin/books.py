@@ -8,8 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.admin.documents import VIEW, DocumentAdmin
+from billing.invoicing.kept import LARGE, Figure
 from billing.invoicing.verification import contradictions, verify_books
-from portal.office.kept import LARGE, Figure
 from tariffs.common.admin import ScopedAdmin, tool, utilities_of
 from tariffs.models import Utility
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from portal.office.kept import LARGE, Figure
+from billing.invoicing.kept import LARGE, Figure
 from portal.office.watch import missing
 from portal.office.watch.lists import LISTS
 from portal.office.watch.rows import Row, rows_of

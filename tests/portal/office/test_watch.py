@@ -11,9 +11,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
+from billing.invoicing.kept import renew_figure
 from billing.metering.admin import MeterAdmin
 from billing.metering.models import Reading
-from portal.office.kept import renew_figure
 from portal.office.overnight import prepare_office
 from portal.office.watch import kept, missing
 from portal.office.watch.cooling import cooling

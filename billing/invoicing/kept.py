@@ -29,14 +29,21 @@ class Found(NamedTuple, Generic[T]):
 
 
 class Figure(Generic[T]):
-    """`work` takes the utility, the day, and any terms, which must be strings or integers."""
+    """`work` takes the utility, the day, and any terms, which must be strings or integers.
 
-    def __init__(self, name: str, work: Callable[..., T], *, from_homes: int) -> None:
+    One that `follows_ledger` is never shown from before the utility's latest entry.
+    """
+
+    def __init__(
+        self, name: str, work: Callable[..., T], *, from_homes: int, follows_ledger: bool = False
+    ) -> None:
         self.name, self.work, self.from_homes = name, work, from_homes
+        self.follows_ledger = follows_ledger
         _FIGURES[name] = self
 
     def _key(self, utility: Utility, day: date, terms: tuple[object, ...]) -> str:
-        return ":".join(map(str, ("kept", self.name, utility.pk, day, *terms)))
+        latest = utility.entries.values_list("pk").first() if self.follows_ledger else None
+        return ":".join(map(str, ("kept", self.name, utility.pk, day, *terms, *(latest or ()))))
 
     def is_kept_for(self, utility: Utility) -> bool:
         return utility.properties.all()[self.from_homes - 1 :].exists()
@@ -44,9 +51,8 @@ class Figure(Generic[T]):
     def renew(self, utility: Utility, day: date, *terms: object) -> Found[T]:
         if not self.is_kept_for(utility):
             return Found(self.work(utility, day, *terms))
-        began = timezone.now()
+        began, key = timezone.now(), self._key(utility, day, terms)
         value = self.work(utility, day, *terms)
-        key = self._key(utility, day, terms)
         cache.set(key, (value, began), _KEPT_SECONDS)
         cache.delete(f"{key}:busy")
         return Found(value, began)
