@@ -74,7 +74,7 @@ def run(sizes: Namespace) -> None:
     _time("with no forecast worked out", clients)
     _time("its forecast card, which the browser then fetches", clients, CARD)
     cache.clear()
-    with tools.workers(1):
+    with tools.worker():
         renew_forecasts(Utility.by_slug(SLUG), today)
         tools.wait_for_workers()
         _time("after the daily run", clients)

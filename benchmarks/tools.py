@@ -94,21 +94,19 @@ def start(*args: object) -> subprocess.Popen[bytes]:
 
 
 @contextmanager
-def workers(count: int) -> Iterator[list[subprocess.Popen[bytes]]]:
-    """Celery workers on the billing queue, ready for work."""
-    options = ("--pool", "solo", "--queues", "billing", "--without-mingle")
-    processes = [
-        start("-m", "celery", "-q", "-A", "config", "worker", "-n", f"w{n}@localhost", *options)
-        for n in range(count)
-    ]
+def worker(processes: int = 1) -> Iterator[subprocess.Popen[bytes]]:
+    """A Celery worker on the billing queue, ready for work."""
+    pool = ("--pool", "solo") if processes == 1 else ("--concurrency", processes)
+    process = start(
+        "-m", "celery", "-q", "-A", "config", "worker", "-Q", "billing", "--without-mingle", *pool
+    )
     try:
-        while len(current_app.control.ping(timeout=1)) < count:
+        while not current_app.control.ping(timeout=1):
             pass
-        yield processes
+        yield process
     finally:
-        for process in processes:
-            process.terminate()
-            process.wait()
+        process.terminate()
+        process.wait()
 
 
 def wait_for_workers() -> None:
@@ -123,6 +121,13 @@ def wait_for_workers() -> None:
 def peak_megabytes(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) / 1000 if "VmHWM" in status else 0
+
+
+def family_megabytes(pid: int) -> float:
+    """What a process and its children use now. A page that they share counts once."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    own = Path(f"/proc/{pid}/smaps_rollup").read_text().partition("Pss:")[2].split()[0]
+    return int(own) / 1000 + sum(family_megabytes(int(child)) for child in children)
 
 
 def cost_of(*command: object) -> Cost:

@@ -51,12 +51,10 @@ def basis_of(context: Context) -> str:
     return sha256(repr(settings).encode()).hexdigest()
 
 
-def sites_to_look_at(context: Context, last: Run | None) -> set[int] | None:
-    """Given the billing run before this one. None means all."""
+def sites_to_look_at(context: Context, last: Run) -> set[int] | None:
+    """Given the billing run before this one, which had the same basis. None means all."""
     if (
-        last is None
-        or last.day > context.day
-        or last.basis != basis_of(context)
+        last.day > context.day
         or last.chunks.filter(done_at=None).exists()
         # Any reading can then move a property to a calendar with earlier rates.
         or any(calendar.reach.mwh.is_limited for calendar in context.calendars.values())

@@ -25,7 +25,6 @@ logger = logging.getLogger(__name__)
 LETTERS_PER_TASK = 25
 LETTERS_PER_TICK = 5000
 RECONNECTS = 8
-LEAST_TASKS, MOST_CHUNKS_PER_TASK = 4, 20  # So that several workers can share a run.
 
 
 @contextmanager
@@ -73,15 +72,9 @@ def see_to_study(study: Study, now: datetime) -> None:
 
 def start(run: Run) -> None:
     Run.objects.filter(pk=run.pk).update(queued_at=timezone.now())
-    pending = runs.pending(run)
-    size = min(len(pending) // LEAST_TASKS, MOST_CHUNKS_PER_TASK)
     with broker_may_be_down():
-        if size < 2:
-            for chunk_id in pending:
-                tasks.bill_chunk.delay(chunk_id)
-            return
-        for at in range(0, len(pending), size):
-            tasks.bill_chunks.delay(pending[at : at + size])
+        for chunk_id in runs.pending(run):
+            tasks.bill_chunk.delay(chunk_id)
 
 
 def start_watched(run: Run) -> None:

@@ -1,15 +1,13 @@
 """A billing run: a utility's properties in chunks, each billed in one transaction."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import islice
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Exists, F, Max, Min, OuterRef, QuerySet
 from django.utils import timezone
 
@@ -56,7 +54,6 @@ def create_run(
 ) -> Run:
     """It leaves out the properties that can have nothing to bill, unless `every_property`."""
     context, last = Context.load(utility, day), utility.runs.filter(is_correcting=False).first()
-    ids = None if every_property else agenda.sites_to_look_at(context, last)
     run = Run.objects.create(
         utility=utility,
         day=day,
@@ -64,6 +61,9 @@ def create_run(
         is_scheduled=is_scheduled,
         basis=agenda.basis_of(context),
     )
+    ids = None
+    if last and last.basis == run.basis and not every_property:
+        ids = agenda.sites_to_look_at(context, last)
     if ids is None:
         return _with_chunks(run, property_ranges(utility))
     rechecks.note_neighbours(utility)
@@ -118,29 +118,6 @@ def bill_chunk(chunk_id: int, *, wait: bool = True) -> None:
         _bill_chunk(chunk_id, wait)
     except TariffChanged:
         _bill_chunk(chunk_id, wait)
-
-
-def bill_chunks(chunk_ids: Iterable[int]) -> None:
-    """Two at a time, so that one is worked out while the database stores the other.
-
-    Those that are under way elsewhere are left alone.
-    """
-    left = iter(list(chunk_ids))
-
-    def lane() -> None:
-        for chunk_id in left:
-            bill_chunk(chunk_id, wait=False)
-
-    def second_lane() -> None:
-        with closing(connection):
-            lane()
-
-    if connection.vendor == "sqlite" or connection.in_atomic_block:
-        return lane()
-    with ThreadPoolExecutor(1) as pool:
-        second = pool.submit(second_lane)
-        lane()
-        return second.result()
 
 
 @no_collection()

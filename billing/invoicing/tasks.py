@@ -24,11 +24,6 @@ def bill_chunk(chunk_id: int) -> None:
 
 
 @shared_task(**RETRY)
-def bill_chunks(chunk_ids: list[int]) -> None:
-    runs.bill_chunks(chunk_ids)
-
-
-@shared_task(**RETRY)
 def make_pdfs(letter_ids: list[int]) -> None:
     for document in Document.objects.filter(letter__in=letter_ids, pdf=None):
         pdf_of(document)

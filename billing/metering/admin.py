@@ -19,7 +19,6 @@ from billing.metering.suggestions import NO_BASIS, suggest
 from billing.supply.admin import PropertyAdmin, point_to_correction
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.paging import RoughPaginator
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.asking import Asking, odd_day
 from tariffs.common.inputs import DateInput, NumberInput, posted
@@ -187,7 +186,6 @@ class ReadingAdmin(ScopedAdmin):
     list_select_related = ("meter",)
     search_fields = ("meter__meter_no", "meter__property__address")
     autocomplete_fields = ("meter",)
-    paginator = RoughPaginator
     actions = ("accept", "reject")
     fields = (
         *("meter", "day", "energy", "volume_m3"),

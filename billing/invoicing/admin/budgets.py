@@ -11,7 +11,6 @@ from billing.invoicing.models import Budget, PlannedRate, PriorAconto
 from billing.invoicing.prior_aconto import correct_prior_aconto
 from billing.supply.admin import point_to_correction
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
-from tariffs.common.admin.paging import RoughPaginator
 from tariffs.common.asking import Asking
 from tariffs.common.figures import kr
 from tariffs.common.inputs import NumberInput, posted
@@ -57,7 +56,6 @@ class PriorAcontoAdmin(ReadOnly, ScopedAdmin):
     list_select_related = WITH_AGREEMENT
     ordering = ("-pk",)
     search_fields = BY_CUSTOMER
-    paginator = RoughPaginator
 
     @tool(_("Correct the amount"), permission="ledger.add_entry")
     def correct(self, request: HttpRequest, rate: PriorAconto) -> HttpResponseBase:

@@ -39,12 +39,28 @@ VIEW = "invoicing.view_document"
 CREDIT_WARNINGS: list[Callable[[Document], Iterable[object]]] = []
 
 
+class YearFilter(admin.SimpleListFilter):
+    """Django's date hierarchy reads every row to find the years."""
+
+    title, parameter_name = _("year"), "issue_date__year"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        days = model_admin.get_queryset(request).order_by("pk").values_list("issue_date", flat=True)
+        years = [day.year for day in (days.first(), days.last()) if day]
+        return [(str(y), str(y)) for y in range(max(years), min(years) - 1, -1)] if years else []
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Document]) -> QuerySet[Document]:
+        year = self.value() or ""
+        is_year = year in dict(self.lookup_choices)
+        return queryset.filter(issue_date__year=int(year)) if is_year else queryset
+
+
 @admin.register(Document)
 class DocumentAdmin(ReadOnly, ScopedAdmin):
     list_display = ("number", "title", "customer", "issue_date", "due_date", "amount", "file")
     list_display_links = ("number", "title")
-    list_filter = ("kind",)
-    date_hierarchy = "issue_date"
+    list_filter = ("kind", YearFilter, "issue_date")
+    list_select_related = ("customer",)
     ordering = ("-pk",)
     search_fields = ("=number", "=payment_id", "customer__customer_no", "customer__name")
     fields = (("customer", "site"), ("payment_id", "booking"), ("credit", "sent"))

@@ -115,7 +115,7 @@ def send(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     first, last = number_in(request.GET, "first"), number_in(request.GET, "last")
     here = request.get_full_path()
     if first is None or last is None:
-        first, last = _span(sending.unsent(utility.documents.all()))
+        first, last = _span(sending.unsent_at(utility))
         here = sending_url(utility, first, last)
     documents = utility.documents.filter(number__range=(first, last))
     return sending_page(self, request, utility, documents, here)

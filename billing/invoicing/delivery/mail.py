@@ -8,7 +8,7 @@ from itertools import islice
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
-from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
@@ -64,12 +64,17 @@ def queue_mail(
         customer.letters.get_or_create(key=key, defaults=values)
 
 
+def last_queued(utility: Utility) -> int:
+    """Numbers commit in order, so the highest in the outbox marks how far it has come."""
+    queued = utility.documents.filter(letter__isnull=False).order_by("-number")
+    return queued.values_list("number", flat=True).first() or 0
+
+
 @transaction.atomic
 def queue_documents(utility: Utility, now: datetime) -> None:
-    """Put new documents in the outbox. Numbers commit in order, so the highest marks how far."""
+    """Put new documents in the outbox."""
     take_lock("outbox", utility.pk)
-    queued = utility.documents.filter(letter__isnull=False).aggregate(last=Max("number", default=0))
-    new = utility.documents.filter(number__gt=queued["last"]).order_by("number")
+    new = utility.documents.filter(number__gt=last_queued(utility)).order_by("number")
     rows = new.values_list(
         "pk", "customer_id", "customer__email", "customer__wants_paper"
     ).iterator()

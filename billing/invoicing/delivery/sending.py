@@ -135,6 +135,16 @@ def unsent(documents: QuerySet[Document]) -> QuerySet[Document]:
     return left.exclude(letter__choice=Choice.SKIP)
 
 
+def unsent_at(utility: Utility) -> QuerySet[Document]:
+    """The same for a whole utility, without a look at every document that it has sent."""
+    waiting = Letter.objects.filter(sent_at=None, document__isnull=False).exclude(
+        choice=Choice.SKIP
+    )
+    new = utility.documents.filter(number__gt=mail.last_queued(utility)).order_by()
+    ids = waiting.order_by().values("document").union(new.values("pk"), all=True)
+    return unsent(utility.documents.filter(pk__in=ids))
+
+
 def tally(utility: Utility, documents: QuerySet[Document], today: date) -> dict[str, int]:
     """What has become of the documents, and where the rest would go."""
     is_sent, is_skipped = Q(letter__sent_at__isnull=False), Q(letter__choice=Choice.SKIP)

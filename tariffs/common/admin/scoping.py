@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from tariffs.common.admin import refusals
 from tariffs.common.admin.choices import SearchSelect
 from tariffs.common.admin.history import change_message
+from tariffs.common.admin.paging import RoughPaginator
 from tariffs.common.admin.tools import WithTools
 from tariffs.common.bounds import is_row_id
 from tariffs.common.inputs import posted
@@ -163,6 +164,7 @@ class WithTrueCauses(WithTools):
 
 class ScopedAdmin(_Choices, WithTrueCauses):
     list_per_page = 50
+    paginator = RoughPaginator
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
 

@@ -1,16 +1,13 @@
-"""What a large town gets instead: pages that are kept, and chunks that are billed two at a time."""
+"""What a large town gets instead: pages that are kept, and long lists in parts."""
 
 from datetime import date
 
 import pytest
-from django.db import connection
 
 from billing.arrears.worklist import WORKLIST
-from billing.invoicing import runs
 from billing.payments import refunds, reports
 from billing.payments.admin import files
 from billing.supply import numbers
-from tests.support.town import manage
 
 CHASE, BOOKS = "/admin/invoicing/document/chase/", "/admin/ledger/entry/books/"
 REFUNDS = "/admin/payments/refundfile/approve/"
@@ -66,17 +63,3 @@ def test_a_number_that_an_old_row_has_is_not_proposed(hjordkaer, monkeypatch):
     assert numbers.free_number(customers, "customer_no") == "3"
     customers.filter(customer_no="1").update(customer_no="3")
     assert numbers.free_number(customers, "customer_no") == "4"
-
-
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer")
-def test_chunks_billed_two_at_a_time_are_each_billed_once(transactional_db, town, settings):
-    settings.CHUNK_SIZE, hjordkaer = 1, town("hjordkaer", "2025-01-01")
-    hjordkaer.customers(*[{}] * 8)
-    run = runs.create_run(hjordkaer.utility, date(2025, 1, 15))
-
-    runs.bill_chunks(runs.pending(run) * 2)
-
-    assert [(d["number"], d["total"]) for d in hjordkaer.documents()] == [
-        (number, "3698.75") for number in range(1, 9)
-    ]
-    manage("verify_books")
