@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from billing.imports.models import HeldRow
 from billing.invoicing.admin.outbox import SEND
+from billing.invoicing.delivery.mail import last_queued
 from billing.invoicing.models import (
     Document,
     Hold,
@@ -39,9 +40,7 @@ def unsent(utilities: Iterable[Utility]) -> Q:
     waiting = Letter.objects.filter(Q(next_try_at__isnull=False) | Q(choice=Letter.Choice.ASK))
     found = Q(pk__in=waiting.values("document"))
     for utility in utilities:
-        queued = utility.documents.filter(letter__isnull=False).order_by("-number")
-        last = queued.values_list("number", flat=True).first()
-        found |= Q(utility=utility, number__gt=last or 0)
+        found |= Q(utility=utility, number__gt=last_queued(utility))
     return found
 
 

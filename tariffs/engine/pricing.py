@@ -144,7 +144,8 @@ def _unmeasured(selections: dict[Segment, Selection]) -> list[Line]:
     lapsed: dict[str, dict[Segment, Rule]] = {}
     for segment, rules in selections.items():
         for rule in (*rules.charges, *rules.limits):
-            is_due = rule.when.is_unmeasured(segment) and rule.when.is_open(segment)
+            when = rule.when
+            is_due = when.compare and when.is_unmeasured(segment) and when.is_open(segment)
             if is_due and rule.code not in segment.situation.exempt:
                 lapsed.setdefault(rule.code, {})[segment] = rule
     return [

@@ -32,7 +32,7 @@ class BudgetAdmin(ReadOnly, ScopedAdmin):
     list_display = ("agreement", "year_start", "yearly_mwh", "total", "made_on")
     list_select_related = WITH_AGREEMENT
     search_fields = BY_CUSTOMER
-    date_hierarchy = "year_start"
+    list_filter = ("year_start",)
     fields = ("agreement", "year_start", "made_on", "basis", "total")
     inlines = (RateInline,)
 

@@ -63,3 +63,10 @@ def test_a_number_that_an_old_row_has_is_not_proposed(hjordkaer, monkeypatch):
     assert numbers.free_number(customers, "customer_no") == "3"
     customers.filter(customer_no="1").update(customer_no="3")
     assert numbers.free_number(customers, "customer_no") == "4"
+
+
+def test_documents_are_listed_by_year(settled, office):
+    with office(settled, "2024-09-01") as client:
+        page = client.get("/admin/invoicing/document/?issue_date__year=2023")
+    assert {row.issue_date.year for row in page.context["cl"].result_list} == {2023}
+    assert "issue_date__year=2024" in page.text
