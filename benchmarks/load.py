@@ -51,7 +51,7 @@ def run(sizes: Namespace) -> None:
             while socket.socket().connect_ex(("127.0.0.1", port)) and server.poll() is None:
                 time.sleep(0.2)
             visits = [pool.submit(_browse, port, *login, stop) for login in sessions.items()]
-            settlement.settle(count, workers=1)
+            settlement.settle(count, processes=1)
         finally:
             stop.set()
             pool.shutdown()

@@ -67,6 +67,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "django_countries",
     "allauth",
     "allauth.account",
     "allauth.mfa",
@@ -218,6 +219,7 @@ ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_RATE_LIMITS = {
     "activate": "10/h/ip,10/h/key",
     "confirm_password": "10/h/user",
+    "report_move": "10/h/ip,300/d/key",
     "self_service": "30/h/user",
     "staff_login": "30/5m/ip,10/5m/key",
 }

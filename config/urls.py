@@ -12,6 +12,7 @@ from portal.office.admin.search import search_page
 from portal.office.gate import ask_for_code
 from portal.operations.health import health
 from portal.views import activation
+from portal.views.move_report import report_move
 
 # A login through a broker gets no password, since that would stand in for a fresh login.
 no_password = login_required(TemplateView.as_view(template_name="access/no_password.html"))
@@ -45,6 +46,7 @@ account_urls = [
 
 urlpatterns = [
     path("", include("portal.urls")),
+    path("move/", report_move, name="report_move"),
     path("prices/", include("portal.prices.urls")),
     path("accounts/", include(account_urls)),
     path("api/v1/", api.urls),

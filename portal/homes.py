@@ -1,13 +1,14 @@
 """The customer and property that a page is about. Every personal page starts here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, wraps
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.db.models import FilteredRelation, QuerySet
+from django.db.models import BooleanField, FilteredRelation, QuerySet
+from django.db.models.expressions import RawSQL
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -19,13 +20,27 @@ from billing.invoicing.inputs.dossiers import Dossier, dossier_of
 from billing.invoicing.models import Document
 from billing.supply.models import Agreement, Customer
 from billing.supply.situations import Tenancy
-from portal.access.accounts import documents_of
+from portal.access.accounts import customers_of, documents_for
 from portal.rates import RatePlan, rate_plan
 from tariffs.engine import Period
 from tariffs.engine.period import ONE_DAY
 from tariffs.models import Utility
 
 VIEWED = "varmeportal.viewed"  # In `request.META`: the customer whom staff see the portal as.
+# What a customer is to others. One query tells, since nearly all are nothing.
+_ROLES = {
+    role: RawSQL(
+        f"EXISTS (SELECT 1 FROM {table} other WHERE other.{column} = supply_customer.id)",
+        (),
+        BooleanField(),
+    )
+    for role, table, column in (
+        ("is_owner", "supply_property", "owner_id"),
+        ("is_seller", "supply_sale", "seller_id"),
+        ("is_payer", "supply_customer", "payer_id"),
+        ("is_administrator", "supply_customer", "administrator_id"),
+    )
+}
 
 
 @dataclass
@@ -33,6 +48,7 @@ class Home:
     customer: Customer
     agreement: Agreement | None  # None for a customer who has only been invoiced.
     today: date
+    is_own: bool = True  # Otherwise the login is the customer's administrator.
 
     @property
     def key(self) -> str:
@@ -47,6 +63,9 @@ class Home:
         if self.agreement is None or not self.agreement.has_days():
             return True
         return (self.agreement.moved_out or date.max) <= self.today
+
+    def is_also(self, *roles: str) -> bool:
+        return any(getattr(self.customer, f"is_{role}", False) for role in roles)
 
     @cached_property
     def year(self) -> Period:
@@ -76,13 +95,21 @@ class Home:
 
 def homes_of(user_id: int | None) -> list[Home]:
     """Those that the login lives in first."""
-    return homes_among(Customer.objects.filter(accesses__user_id=user_id or 0))
+    return _with_administered(customers_of(user_id))
+
+
+def _with_administered(customers: QuerySet[Customer]) -> list[Home]:
+    homes = homes_among(customers)
+    if any(home.is_also("administrator") for home in homes):
+        clients = Customer.objects.filter(administrator__in=customers).exclude(pk__in=customers)
+        homes += (replace(home, is_own=False) for home in homes_among(clients))
+    return sorted(homes, key=lambda home: home.has_left)
 
 
 def homes_among(customers: QuerySet[Customer]) -> list[Home]:
     today = timezone.localdate()
     # One row for each agreement, and one for a customer who has none.
-    rows: Any = customers.annotate(own=FilteredRelation("agreements"))
+    rows: Any = customers.annotate(own=FilteredRelation("agreements"), **_ROLES)
     rows = rows.select_related("utility", "own__property")
     homes = [
         Home(customer, getattr(customer, "own", None), today)
@@ -91,17 +118,18 @@ def homes_among(customers: QuerySet[Customer]) -> list[Home]:
     return sorted(homes, key=lambda home: home.has_left)
 
 
-def homes_shown(request: HttpRequest) -> list[Home]:
+def customers_shown(request: HttpRequest) -> QuerySet[Customer]:
     """The login's own, unless staff are looking at a customer's portal."""
-    if viewed := request.META.get(VIEWED):
-        return homes_among(Customer.objects.filter(pk=viewed.pk))
-    return homes_of(request.user.pk)
+    viewed = request.META.get(VIEWED)
+    return Customer.objects.filter(pk=viewed.pk) if viewed else customers_of(request.user.pk)
+
+
+def homes_shown(request: HttpRequest) -> list[Home]:
+    return _with_administered(customers_shown(request))
 
 
 def documents_shown(request: HttpRequest) -> QuerySet[Document]:
-    if viewed := request.META.get(VIEWED):
-        return Document.objects.filter(customer=viewed).select_related("utility")
-    return documents_of(request.user.pk)
+    return documents_for(customers_shown(request))
 
 
 def frame(request: HttpRequest, key: str | None = None) -> dict[str, Any]:
@@ -121,8 +149,13 @@ def frame(request: HttpRequest, key: str | None = None) -> dict[str, Any]:
     }
 
 
-def home_page(template: str) -> Callable[[Callable[..., Any]], Callable[..., HttpResponseBase]]:
-    """For a view that takes the home, and returns its template's values or a response."""
+def home_page(
+    template: str, *, own_only: bool = False
+) -> Callable[[Callable[..., Any]], Callable[..., HttpResponseBase]]:
+    """For a view that takes the home, and returns its template's values or a response.
+
+    With `own_only`, an administrator cannot open it.
+    """
 
     def decorate(view: Callable[..., Any]) -> Callable[..., HttpResponseBase]:
         @login_required
@@ -134,6 +167,8 @@ def home_page(template: str) -> Callable[[Callable[..., Any]], Callable[..., Htt
                 return redirect(
                     "admin:index" if getattr(request.user, "is_staff", False) else "account_signup"
                 )
+            if own_only and not values["home"].is_own:
+                raise Http404
             result = view(request, values["home"], **kwargs)
             if isinstance(result, HttpResponseBase):
                 return result

@@ -1,6 +1,17 @@
 from django.urls import path
 
-from portal.views import cooling, documents, logins, mails, overview, service, tokens, use, why
+from portal.views import (
+    cooling,
+    documents,
+    logins,
+    mails,
+    overview,
+    owned,
+    service,
+    tokens,
+    use,
+    why,
+)
 
 app_name = "portal"
 urlpatterns = [
@@ -14,6 +25,9 @@ urlpatterns = [
     path("documents/", documents.index, name="documents"),
     path("documents/<slug:slug>/<int:number>/", documents.detail, name="document"),
     path("documents/<slug:slug>/<int:number>/pdf/", documents.pdf, name="pdf"),
+    path("letters/", documents.notices, name="notices"),
+    path("letters/<int:pk>/", documents.notice, name="notice"),
+    path("properties/", owned.owned, name="owned"),
     path("service/", service.index, name="service"),
     path("service/mails/", mails.mails, name="mails"),
     path("service/access/", logins.logins, name="logins"),

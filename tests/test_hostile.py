@@ -23,6 +23,7 @@ from billing.invoicing.documents.issuing import issue
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.interims import settle_until
 from billing.invoicing.models import Hold
+from billing.supply.sales import register_sale
 from portal.api.routes import api
 from portal.insight.alerts import STOP_SALT
 from portal.models import MeterToken, Request
@@ -103,6 +104,7 @@ class Site:
         self.utility.customers.update(ean_no="5798000000001")
         Hold.objects.update(meter=self.utility.meters.first(), missing_day=date(2024, 12, 1))
         town.publish("2030-01-01", 600)
+        register_sale(town.customer(2).agreements.get().property, date(2024, 12, 1), self.customer)
         first = self.utility.versions.earliest("valid_from")
         publishing.draft_correction(first, valid_from=first.valid_from, reason="Fejl")
         self.owner.authenticator_set.create(type="totp", data={})
@@ -137,6 +139,8 @@ class Site:
         if model and PARAMETER.search(route):
             rows = model.objects.order_by("-pk").values_list("pk", flat=True)[:25]
             return [dict.fromkeys(("pk", "object_id", "id"), pk) for pk in rows]
+        if route.startswith("/letters/<"):
+            return [{"pk": self.customer.notices.get().pk}]
         if "kind>" in route:
             return [{"kind": kind} for kind in Request.Kind.values]
         return [{}]

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from billing.arrears.consumers import businesses_among
 from billing.arrears.interest import Terms
 from billing.arrears.models import Dispute, PaymentPlan
 from billing.invoicing.models import Document, DocumentLine
 from billing.invoicing.models.documents import OUTDATED
 from billing.ledger.claims import CHARGES
 from billing.payments.ways import Ways
+from billing.supply.consumers import businesses_among
 from billing.supply.models import Agreement, AgreementOption, Customer
 from billing.supply.situations import Premises, Tenancy, options_of
 

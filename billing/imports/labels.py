@@ -52,7 +52,10 @@ _SHARED: Labels = {
 _REGISTERS = _fields(Reading, "volume_m3 e8 e9") | _fields(Meter, "meter_no unit")
 _BY_KIND: dict[str, Labels] = {
     Kind.CUSTOMERS: {
-        **_fields(Customer, "name email phone language ean_no counts_as"),
+        **_fields(Customer, "name second_name email phone language ean_no counts_as"),
+        **_fields(Customer, "care_of country order_no account_string"),
+        "payer_no": (_("Payer's customer number"), _field(Customer, "payer")),
+        "administrator_no": (_("Administrator's customer number"),),
         **_fields(Property, "address postcode city cadastral_plot connected_on works_started_on"),
         **_fields(Agreement, "moved_out calendar"),
         "moved_in": (_field(Agreement, "moved_in"), _("Moving day")),

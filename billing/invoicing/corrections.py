@@ -1,11 +1,13 @@
 """Mending what is issued: by a credit note and a new document, or for a budget by a new one."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import prefetch_related_objects
 
+from billing.invoicing.calculation.back_billing import too_far_back
 from billing.invoicing.calculation.choosing import BudgetChoice
 from billing.invoicing.calculation.credit_notes import draft_credit_note
 from billing.invoicing.calculation.differences import Correction
@@ -62,6 +64,17 @@ def plan_correction(context: Context, site: Property, reason: object) -> Correct
     """Work out the property's settlements and budgets anew, and keep what comes out otherwise."""
     [(_site, correction)] = plan_corrections(context, [site.pk], lambda _pk: reason)
     return correction
+
+
+def effects_of(change: Callable[[], object], site: Property, day: date) -> list[object]:
+    """What a change to the register would do to the property's bills. Nothing is kept."""
+    with transaction.atomic():
+        change()
+        context = Context.load(site.utility, day)
+        correction = plan_correction(context, site, CORRECTED)
+        effects = [*correction.effects(), *too_far_back(context, correction.drafts)]
+        transaction.set_rollback(True)
+    return effects
 
 
 def plan_account_correction(

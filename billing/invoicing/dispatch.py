@@ -17,6 +17,7 @@ from kombu.exceptions import OperationalError as BrokerDown
 
 from billing.invoicing import runs, studies, tasks
 from billing.invoicing.delivery import backlog, mail
+from billing.invoicing.delivery.pdfs import undrawn
 from billing.invoicing.models import Chunk, Letter, Run, Study
 from tariffs.models import Utility
 
@@ -135,6 +136,9 @@ def finish(run: Run, on_progress: Callable[[int], None]) -> None:
 
 def deliver(utility: Utility, now: datetime) -> None:
     """Queue new documents, and send the outbox on its way: PDFs first, then mail or print."""
+    with broker_may_be_down():
+        for pk in utility.mailings.filter(left__isnull=False).values_list("pk", flat=True):
+            tasks.write_mailing.delay(pk)
     backlog.queue(utility, now)
     waiting = mail.due(now).filter(customer__utility=utility)
     if not settings.HAS_MAIL_SERVER:
@@ -151,11 +155,7 @@ def deliver(utility: Utility, now: datetime) -> None:
         is_billing = Chunk.objects.filter(run__utility=utility, done_at=None).exists()
         # One file for a whole run: so not until it is over, and all its PDFs are made.
         on_paper = waiting.filter(to="")
-        if (
-            not is_billing
-            and on_paper.exists()
-            and not on_paper.filter(document__pdf=None).exists()
-        ):
+        if not is_billing and on_paper.exists() and not undrawn(on_paper).exists():
             tasks.make_print_file.delay(utility.pk)
 
 

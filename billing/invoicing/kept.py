@@ -60,16 +60,16 @@ class Figure(Generic[T]):
     def get(self, utility: Utility, day: date, *terms: object) -> Found[T]:
         return self._kept(utility, day, terms) or self.renew(utility, day, *terms)
 
-    def get_if_ready(self, utility: Utility, day: date) -> Found[T] | None:
+    def get_if_ready(self, utility: Utility, day: date, *terms: object) -> Found[T] | None:
         """For work that no page can wait for, even once. None while it is under way."""
         if not self.is_kept_for(utility):
-            return self.renew(utility, day)
-        if not (found := self._kept(utility, day, ())):
-            self._renew_later(utility, day, ())
+            return self.renew(utility, day, *terms)
+        if not (found := self._kept(utility, day, terms)):
+            self._renew_later(utility, day, terms)
         return found
 
-    def forget(self, utility: Utility, day: date) -> None:
-        cache.delete(self._key(utility, day, ()))
+    def forget(self, utility: Utility, day: date, *terms: object) -> None:
+        cache.delete(self._key(utility, day, terms))
 
     def _kept(self, utility: Utility, day: date, terms: tuple[object, ...]) -> Found[T] | None:
         if (stored := cache.get(self._key(utility, day, terms))) is None:

@@ -11,7 +11,7 @@ from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Document
 from billing.supply.mending import Move, change_moving_day, move_on, undo_move
 from billing.supply.models import Agreement, Property
-from billing.supply.models.customers import ADDRESS
+from billing.supply.models.customers import ADDRESS, POSTAL
 from billing.supply.moves import hand_vacancies_to_owners, lock_properties
 from tariffs.engine import Refusal, say
 
@@ -26,6 +26,7 @@ def address_before(leaver: Agreement) -> dict[str, str] | None:
         rates = leaver.documents.filter(kind=Document.Kind.ACONTO, issue_date__lt=leaver.moved_out)
         last = rates.filter(period_end__gt=leaver.moved_out).first() or rates.first()
         address = last.content.buyer.model_dump(include=set(ADDRESS)) if last else None
+    address = address and dict.fromkeys(POSTAL, "") | address
     return address if address != leaver.customer.address_parts() else None
 
 

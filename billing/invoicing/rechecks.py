@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
 
+from billing.invoicing.calculation.back_billing import too_far_back
 from billing.invoicing.calculation.differences import Correction, Difference
 from billing.invoicing.corrections import (
     CORRECTED,
@@ -127,7 +127,7 @@ def _store(
         gone += [old.pk] if old else []
         if not correction.is_needed:
             continue
-        row = _row(context.utility, context.day, correction, whose)
+        row = _row(context, correction, whose)
         row.causes = sorted({*causes, *(old.causes if old else ())})
         if old:
             row.since = min(old.since, row.since)
@@ -141,12 +141,12 @@ def _store(
     PendingCorrection.objects.bulk_create(new)
 
 
-def _row(utility: Utility, day: date, correction: Correction, whose: dict) -> PendingCorrection:
-    differences = correction.differences
+def _row(context: Context, correction: Correction, whose: dict) -> PendingCorrection:
+    differences, warnings = correction.differences, too_far_back(context, correction.drafts)
     obstacles = [Label(hold.cause["da"], hold.cause["en"]) for hold in correction.holds]
     return PendingCorrection(
-        utility=utility,
-        since=day,
+        utility=context.utility,
+        since=context.day,
         details=in_all_languages([*correction.slips, *correction.details]),
         differences=[[d.customer.pk, str(d.billed), str(d.budget)] for d in differences],
         total=total_of(difference.billed for difference in differences),
@@ -154,6 +154,7 @@ def _row(utility: Utility, day: date, correction: Correction, whose: dict) -> Pe
         gist=correction.gist,
         obstacle=in_all_languages(list(dict.fromkeys(obstacles))) if obstacles else None,
         is_slip=bool(correction.slips),
+        warning=in_all_languages(warnings) if warnings else None,
         **whose,
     )
 

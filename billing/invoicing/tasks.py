@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from billing.invoicing import runs, studies
 from billing.invoicing.delivery import mail, printing
-from billing.invoicing.delivery.pdfs import pdf_of
-from billing.invoicing.models import Document
+from billing.invoicing.delivery.pdfs import draw, undrawn
+from billing.invoicing.letters import mailings
+from billing.invoicing.models import Letter
 from tariffs.models import Utility
 
 RETRY = {
@@ -25,8 +26,7 @@ def bill_chunk(chunk_id: int) -> None:
 
 @shared_task(**RETRY)
 def make_pdfs(letter_ids: list[int]) -> None:
-    for document in Document.objects.filter(letter__in=letter_ids, pdf=None):
-        pdf_of(document)
+    draw(undrawn(Letter.objects.filter(pk__in=letter_ids)))
     if settings.HAS_MAIL_SERVER and mail.due(timezone.now()).filter(pk__in=letter_ids).exclude(
         to=""
     ):
@@ -47,3 +47,9 @@ def make_print_file(utility_id: int) -> None:
 @shared_task(**RETRY)
 def work_on_study(study_id: int) -> None:
     studies.work_on(study_id)
+
+
+@shared_task(**RETRY)
+def write_mailing(mailing_id: int) -> None:
+    while mailings.write_some(mailing_id):
+        pass

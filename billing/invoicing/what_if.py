@@ -68,6 +68,13 @@ class Row(NamedTuple):
         return Change("", self.before, self.after)
 
 
+class OwnYear(NamedTuple):
+    facts: Facts
+    is_measured: bool
+    before: Bill
+    after: Bill
+
+
 _C = TypeVar("_C", Case, Row)
 
 
@@ -113,10 +120,7 @@ class WhatIf:
     ) -> "WhatIf":
         """Without `keep_facts` there are `rows` but no `cases`, and no price can be found."""
         result = cls(context.tariff.only(current), context.tariff.only(draft), year)
-        # Facts are gathered once, so both versions must have their say in which are needed.
-        both = replace(context.tariff, versions=result.current.versions + result.draft.versions)
-        context = Context(context.utility, context.day, [], both)
-        context.billing_from = date.min
+        context = result.context_from(context)
         ranges = list(runs.property_ranges(context.utility))
         for done, ids in enumerate(ranges, start=1):
             dossiers = load_dossiers(context.utility.properties.filter(pk__range=ids))
@@ -128,6 +132,28 @@ class WhatIf:
                 result.cases.clear()
             on_progress(done / len(ranges))
         return result
+
+    def context_from(self, context: Context) -> Context:
+        """Facts are gathered once, so both versions must have their say in which are needed."""
+        both = replace(context.tariff, versions=self.current.versions + self.draft.versions)
+        own = Context(context.utility, context.day, [], both)
+        own.billing_from = date.min
+        return own
+
+    def whole_year(
+        self, context: Context, dossier: Dossier, tenancy: Tenancy, coming: Period
+    ) -> "OwnYear":
+        """For one who lacks some of the year, it is the `coming` year's expected use."""
+        agreement = tenancy.agreement
+        if periods.billable(context, dossier, agreement, self.year) == self.year:
+            facts, is_measured = _facts(context, dossier, tenancy, self.year)
+        else:
+            yearly = expected_use(
+                context, dossier, agreement, self.year.shifted(years=1)
+            ).yearly_mwh
+            facts, is_measured = expected_facts(context, dossier, tenancy, coming, yearly), False
+            facts = replace(facts, situations=(replace(facts.situations[-1], start=coming.start),))
+        return OwnYear(facts, is_measured, _price(self.current, facts), _price(self.draft, facts))
 
     def _add(self, context: Context, dossier: Dossier, tenancy: Tenancy, period: Period) -> None:
         agreement = tenancy.agreement

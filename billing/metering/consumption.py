@@ -7,11 +7,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from billing.metering.logs import Estimating, MeterLog, MeterTrouble, Point
+from billing.metering.logs import Estimating, MeterLog, MeterTrouble, Point, Replaced
 from billing.metering.models import Meter
 from tariffs.engine import Period, Refusal, Register, say
 from tariffs.engine.money import ONE, ZERO, rounded, total_of
-from tariffs.engine.quantities import ENERGY, UNITS_PER_MWH, VOLUME
+from tariffs.engine.quantities import ENERGY, METER_DECIMALS, UNITS_PER_MWH, VOLUME
 
 
 class Stretch(NamedTuple):
@@ -23,7 +23,15 @@ class Stretch(NamedTuple):
     end: Point
 
     @property
+    def replaced(self) -> Replaced | None:
+        """A stretch has calculated use on all of its days, or on none."""
+        return self.log.replaced_on(self.period.start)
+
+    @property
     def used(self) -> Decimal:
+        if replaced := self.replaced:
+            places = METER_DECIMALS[self.log.meter.unit]
+            return replaced.part(replaced.row.energy, self.period, places)
         return self.end.energy - self.start.energy
 
     @property
@@ -32,6 +40,9 @@ class Stretch(NamedTuple):
 
     @property
     def volume_m3(self) -> Decimal | None:
+        if replaced := self.replaced:
+            water = replaced.row.volume_m3
+            return None if water is None else replaced.part(water, self.period, 2)
         if self.start.volume_m3 is None or self.end.volume_m3 is None:
             return None
         used = self.end.volume_m3 - self.start.volume_m3
@@ -75,7 +86,8 @@ class Consumption:
         """The stretches, run together except at `boundaries`."""
         current: Stretch | None = None
         for stretch in self.stretches:
-            if current and current.log is stretch.log and stretch.period.start not in boundaries:
+            is_cut = stretch.period.start in (*boundaries, *stretch.log.seams)
+            if current and current.log is stretch.log and not is_cut:
                 whole = Period(current.period.start, stretch.period.end)
                 current = current._replace(period=whole, end=stretch.end)
                 continue
@@ -114,7 +126,7 @@ def measure(
                 value=log.shown(start.energy),
             )
             raise MeterTrouble(log.meter, below)
-        parts = in_place.split(boundaries)
+        parts = in_place.split([*boundaries, *log.seams])
         inner = [_between(log.point(part.start, terms), start, end) for part in parts[1:]]
         ends = pairwise([start, *inner, end])
         stretches += (Stretch(log, part, *pair) for part, pair in zip(parts, ends, strict=True))
@@ -197,7 +209,7 @@ def used_in(logs: Sequence[MeterLog], periods: Iterable[Period], terms: Estimati
             stretches = measure(heat, read, terms).stretches if read else ()
         except MeterTrouble:
             stretches = ()
-        calculated = any(s.start.calculated or s.end.calculated for s in stretches)
+        calculated = any(s.start.calculated or s.end.calculated or s.replaced for s in stretches)
         mwh = total_of(stretch.used_mwh for stretch in stretches)
         result.append(Used(period, read, mwh, calculated) if stretches else Used(period))
     return result

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from billing.metering import registers
-from billing.metering.models import Meter, Reading
+from billing.metering.models import CalculatedUse, Meter, Reading
 from billing.metering.registers import Sample
 from billing.metering.thinning import LeftOut
 from tariffs.engine import Climate, Period, Refusal, say
@@ -50,6 +50,25 @@ class NoReading(MeterTrouble):
         self.day = day
 
 
+class Replaced(NamedTuple):
+    """A calculated use, which is spread over its days by the weather."""
+
+    row: CalculatedUse
+    climate: Climate
+
+    def part(self, whole: Decimal, period: Period, places: int) -> Decimal:
+        """For some of its days. The parts add up exactly."""
+        span = self.row.period
+
+        def until(day: date) -> Decimal:
+            if day in (span.start, span.end):
+                return whole if day == span.end else ZERO
+            share = self.climate.share(Period(span.start, day)) / self.climate.share(span)
+            return min(rounded(whole * share, places), whole)
+
+        return until(period.end) - until(period.start)
+
+
 @dataclass
 class MeterLog:
     meter: Meter
@@ -60,6 +79,18 @@ class MeterLog:
     # With this, `samples` and `days` lack readings from steady runs, though never the first or the
     # last. Call `serve` or `fill` before using them. The methods do so themselves.
     left_out: LeftOut | None = None
+    replaced: Sequence[Replaced] = ()
+
+    def replaced_on(self, day: date) -> Replaced | None:
+        for replaced in self.replaced:
+            if day in replaced.row.period:
+                return replaced
+        return None
+
+    @property
+    def seams(self) -> list[date]:
+        """Where calculated use begins and ends."""
+        return [day for row, _ in self.replaced for day in (row.period.start, row.period.end)]
 
     def serve(self, *days: date) -> None:
         """Make sure that each day has its reading, or else the nearest on both sides."""
@@ -90,7 +121,7 @@ class MeterLog:
 
     def plain_energies(self) -> dict[date, Decimal]:
         """What `point` gives for the days that are read. Empty if anything could raise a doubt."""
-        if self.in_review or self._totals != sorted(self._totals):
+        if self.in_review or self.replaced or self._totals != sorted(self._totals):
             return {}
         settled = {day: self._continued(day).energy for day in self.settled}
         first, last = self.meter.installed_on or date.min, self.meter.removed_on or date.max
@@ -139,6 +170,14 @@ class MeterLog:
         """The registers at the start of `day`: as settled, as read, or by degree days."""
         if day in self.settled:
             return self._continued(day)
+        if (replaced := self.replaced_on(day)) and replaced.row.first_day < day:
+            try:
+                return self._point_read(day, terms)
+            except MeterTrouble:  # Nothing is billed by it, so it need not hold a bill.
+                return self.point(replaced.row.first_day, terms)._replace(calculated=True)
+        return self._point_read(day, terms)
+
+    def _point_read(self, day: date, terms: Estimating) -> Point:
         self.serve(day)
         index = bisect_left(self.days, day)
         if index < len(self.days) and self.days[index] == day:

@@ -12,10 +12,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Property
 from tariffs.common.bulk import loaded_in_bulk
+from tariffs.common.cpr import refuse_cpr
 from tariffs.common.fields import EndField, ExactField
 from tariffs.common.guards import Watch
 from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.common.voices import spoken
+from tariffs.engine import Period
 from tariffs.engine.fact_checks import HOTTEST_C
 from tariffs.engine.quantities import UNITS_PER_MWH
 from tariffs.models import Utility
@@ -176,6 +178,40 @@ class Summary(models.Model):
 
     def __str__(self) -> str:
         return str(self.runs)
+
+
+class CalculatedUse(models.Model):
+    """What counts as used on some days, in place of what the meter counted."""
+
+    utility_path = "meter__utility"
+
+    meter = models.ForeignKey(
+        Meter, models.PROTECT, related_name="calculated", verbose_name=_("meter")
+    )
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    energy = ExactField(_("calculated use"), validators=NOT_NEGATIVE)  # In the meter's unit.
+    volume_m3 = ExactField(
+        _("calculated water, m³"), null=True, blank=True, validators=NOT_NEGATIVE
+    )
+    reason = models.CharField(
+        _("reason"),
+        max_length=200,
+        validators=[refuse_cpr],
+        help_text=_("The customer reads it on the bill, such as “The meter stood still”."),
+    )
+    how = models.JSONField(editable=False, default=dict)  # In every language.
+
+    class Meta:
+        ordering = ("meter_id", "first_day")
+        verbose_name = verbose_name_plural = _("calculated use")
+
+    def __str__(self) -> str:
+        return f"{self.meter}, {spoken(self.first_day)} – {spoken(self.last_day)}"
+
+    @property
+    def period(self) -> Period:
+        return Period.through(self.first_day, self.last_day)
 
 
 class PastUse(models.Model):

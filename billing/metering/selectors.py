@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
-from billing.metering.logs import Estimating, MeterLog
-from billing.metering.models import Meter, Reading
+from billing.metering.logs import Estimating, MeterLog, Replaced
+from billing.metering.models import CalculatedUse, Meter, Reading
 from billing.metering.spans import samples_in
 from billing.metering.thinning import thin_samples
 from billing.supply.models import Property
@@ -57,11 +58,16 @@ def logs_of(
     for meter_id, day, doubt in doubted.order_by("day").values_list("meter_id", "day", "doubt"):
         in_review[meter_id][day] = Label(doubt["da"], doubt["en"]) if doubt else Label("")
     logs = {meter.pk: MeterLog(meter, [], in_review[meter.pk]) for meter in meters}
+    calculated = CalculatedUse.objects.filter(meter__among=ids, last_day__gte=since)
+    climate = cache(climate_of)
+    for row in calculated.select_related("meter__utility"):
+        log = logs[row.meter_id]
+        log.replaced = [*log.replaced, Replaced(row, climate(row.meter.utility))]
     if days is None:
         for pk, samples in samples_in([(pk, since, until) for pk in logs]).items():
             logs[pk].samples = sorted(samples)
         return logs
-    wanted = {meter.pk: days(meter) for meter in meters}
+    wanted = {meter.pk: (*days(meter), *logs[meter.pk].seams) for meter in meters}
     for pk, samples, left_out in thin_samples(wanted, since, until, temperatures=temperatures):
         logs[pk].samples, logs[pk].left_out = samples, left_out
     return logs

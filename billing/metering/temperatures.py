@@ -24,7 +24,7 @@ def mean_temperatures(logs: Iterable[MeterLog], period: Period, climate: Climate
     """Raises MeterTrouble where a meter's figures cannot be temperatures."""
     heat = [log for log in logs if log.meter.role == Meter.Role.HEAT]
     for log in heat:
-        log.serve(period.start, period.end)
+        log.serve(period.start, period.end, *log.seams)
         if log.left_out and log.left_out.has_means:
             log.fill()
     return Temperatures(
@@ -69,7 +69,7 @@ def _intervals(
     uses_registers, (start, end) = len(counted) > 1, (period.start, period.end)
     steps: list[list[Any]] = []
     for a, b in pairwise(counted if uses_registers else with_volume):
-        if b.day <= start or a.day >= end:
+        if b.day <= start or a.day >= end or (log.replaced and log.replaced_on(a.day)):
             continue
         m3 = (b.volume_m3 or ZERO) - (a.volume_m3 or ZERO)
         if uses_registers:

@@ -20,6 +20,7 @@ from billing.ledger.open_items import OpenItems, all_accounts
 from billing.payments.formats.bs_writer import Collection, Creditor, write_0601
 from billing.payments.models import Collected, Delivery, Mandate
 from billing.supply.models import Customer
+from tariffs.common.countries import country_name
 from tariffs.common.voices import voice
 from tariffs.engine import Period, Refusal, say
 from tariffs.engine.money import ZERO, total_of
@@ -210,13 +211,14 @@ def _collection(item: ToCollect) -> Collection:
     rows = [(document.data["title"][customer.language], document.total) for document in documents]
     if paid := total_of(document.total for document in documents) - amount:
         rows.append((speak(say("Paid or set off") if paid > 0 else say("Earlier balance")), -paid))
+    reader = customer.agent or customer
     return Collection(
         customer_no=mandate.known_as if mandate else customer.customer_no.upper().rjust(15, "0"),
         mandate_no=mandate.number if mandate else "0",
-        name=customer.name,
-        address=customer.address,
-        postcode=customer.postcode,
-        city=customer.city,
+        name=" & ".join(filter(None, (reader.name, reader.second_name))),
+        address=f"c/o {reader.care_of}, {reader.address}" if reader.care_of else reader.address,
+        postcode=reader.postcode,
+        city=", ".join(filter(None, (reader.city, country_name(reader.country)))),
         due_date=claims[0].due_date,
         amount=amount,
         reference=next((d.number for d in documents if d.entry_id == claims[0].entry_id), 0),

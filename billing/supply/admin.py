@@ -20,6 +20,7 @@ from tariffs.engine import Tariff
 from tariffs.engine.fact_checks import check_fact
 
 ADDRESS = ("address", ("postcode", "city"))
+ORDERING = ("order_no", "account_string")
 
 
 def _tariff(request: HttpRequest) -> Tariff:
@@ -47,20 +48,32 @@ class CustomerAdmin(ScopedAdmin):
     list_display = ("customer_no", "name", "address", "city", "email", "utility")
     list_display_links = ("customer_no", "name")
     list_filter = ("language", ("email", admin.EmptyFieldListFilter))
-    search_fields = ("customer_no", "name", "address", "email", "phone")
+    list_select_related = ("utility",)
+    search_fields = ("customer_no", "name", "second_name", "address", "email", "phone")
+    autocomplete_fields = ("payer", "administrator")
     fields = (
         "utility",
         "customer_no",
-        "name",
+        ("name", "second_name"),
+        "care_of",
         *ADDRESS,
+        "country",
         ("email", "phone"),
+        "payer",
+        "administrator",
         "language",
         "wants_paper",
         "counts_as",
         ("ean_no", "buyer_reference"),
+        ORDERING,
         ("bank_reg_no", "bank_account_no"),
     )
     inlines = (AgreementInline,)
+
+
+class SaleInline(ReadOnly, ScopedInline):
+    model = models.Sale
+    fields = ("day", "seller")
 
 
 class ChangeInline(ScopedInline):
@@ -122,7 +135,7 @@ class PropertyAdmin(ScopedAdmin):
         ("area_m2", "business_area_m2"),
         *("cadastral_plot", "owner", "connected_on", "works_started_on", "fixed_charges_from"),
     )
-    inlines: ClassVar[Any] = (AgreementInline, ChangeInline, FactInline)
+    inlines: ClassVar[Any] = (AgreementInline, SaleInline, ChangeInline, FactInline)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
@@ -191,7 +204,8 @@ class AgreementAdmin(ScopedAdmin):
         return "\n".join([*lines, str(hint)]) if lines else ""
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        own = ["moved_in", "moved_out", "budget_mwh", "stands_in"]
+        own = ["moved_in", "moved_out", "budget_mwh", "stands_in", "copy_to_owner"]
+        own += ORDERING if obj and obj.customer.ean_no else ()
         if (utility := current_utility(request)) and utility.calendars.exists():
             own.insert(3, "calendar")
         return ("customer", "property", *own, *self.get_readonly_fields(request, obj)[2:])

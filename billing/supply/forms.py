@@ -9,12 +9,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.supply.expectations import FAR_OFF, odd_budget, usual_yearly_mwh
 from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
-from billing.supply.models.customers import ADDRESS
+from billing.supply.models.customers import ADDRESS, POSTAL
 from billing.supply.moves import effective_day, lock_properties, register_move
 from billing.supply.numbers import free_number
+from billing.supply.sales import register_sale
 from billing.supply.situations import AREAS
 from tariffs.common.admin.choices import autocomplete
 from tariffs.common.asking import Asking, odd_day
+from tariffs.common.countries import HOME, abroad, country_name
 from tariffs.common.inputs import DateInput, NumberInput
 from tariffs.common.validators import NOT_NEGATIVE
 from tariffs.engine import say
@@ -34,7 +36,20 @@ def calendar_field(utility: Utility) -> forms.ChoiceField:
     )
 
 
+def country_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        label=_("Country"), choices=lambda: [("", country_name(HOME)), *abroad()], required=False
+    )
+
+
 class AgreementForm(Asking, forms.ModelForm):
+    def clean(self) -> None:
+        super().clean()
+        if self.cleaned_data.get("copy_to_owner") and not self.errors:
+            site = self.cleaned_data.get("property") or self.instance.property
+            if site.owner is None:
+                self.add_error("copy_to_owner", _("Give the property an owner first."))
+
     def doubts(self, values: dict[str, Any]) -> Iterator[object]:
         if "budget_mwh" in self.changed_data:
             yield from odd_budget(values["budget_mwh"], usual_yearly_mwh(self.instance.property))
@@ -58,7 +73,9 @@ class MoveForm(Asking, forms.Form):
     address = forms.CharField(label=_("The leaver's new address"), max_length=200, required=False)
     postcode = forms.CharField(label=_("Postcode"), max_length=10, required=False)
     city = forms.CharField(label=_("City"), max_length=60, required=False)
+    country = country_field()
     newcomer = forms.Field()
+    has_bought = forms.BooleanField(label=_("They have bought the property"), required=False)
     name = forms.CharField(label=_("Or a new customer's name"), max_length=200, required=False)
     email = forms.EmailField(label=_("E-mail"), required=False)
     phone = forms.CharField(label=_("Phone"), max_length=30, required=False)
@@ -87,7 +104,9 @@ class MoveForm(Asking, forms.Form):
             self.add_error("name", _("Choose a customer or type a new one, but not both."))
         if values.get("name") == "" and not values.get("newcomer") and self._contact():
             self.add_error("name", _("Say whose phone or e-mail this is."))
-        if any(values.get(name) for name in ADDRESS):
+        if values.get("has_bought") and not (values.get("newcomer") or values.get("name")):
+            self.add_error("name", _("Say who has bought it."))
+        if any(values.get(name) for name in (*ADDRESS, "country")):
             for name in (name for name in ADDRESS if values.get(name) == ""):
                 self.add_error(name, _("Give the whole address."))
 
@@ -134,8 +153,11 @@ class MoveForm(Asking, forms.Form):
             reported_on=values["reported_on"],
             budget_mwh=values["budget_mwh"],
         )
+        if values["has_bought"] and newcomer != site.owner:
+            register_sale(site, day, newcomer)
         if leaver and values["address"]:
-            Customer.objects.filter(pk=leaver.customer_id).update(**{n: values[n] for n in ADDRESS})
+            postal = {name: values.get(name, "") for name in POSTAL}
+            Customer.objects.filter(pk=leaver.customer_id).update(**postal)
         return day
 
 

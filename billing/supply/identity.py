@@ -73,6 +73,10 @@ class CustomerForm(Asking, forms.ModelForm):
             raise forms.ValidationError(spoken(anonymised(self.instance)))
 
     def doubts(self, values: dict[str, Any]) -> Iterator[object]:
+        if values.get("payer") and "payer" in self.changed_data:
+            yield say("{payer} will get the bills, with the use on them.", payer=values["payer"])
+        if values.get("administrator") and "administrator" in self.changed_data:
+            yield say("{agent} will see all bills and use.", agent=values["administrator"])
         before, after = self.initial.get("name"), values.get("name")
         is_other = before and after and not is_same_name(before, after)
         if is_other and with_a_past(Customer.objects.filter(pk=self.instance.pk)).exists():

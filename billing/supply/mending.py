@@ -7,6 +7,7 @@ from django.db import transaction
 
 from billing.supply.models import HAS_DAYS, Agreement, Customer, Property
 from billing.supply.moves import call_off, effective_day, lock_properties
+from billing.supply.sales import register_sale, sale_with, undo_sale
 from tariffs.engine import Refusal, say
 from tariffs.models import Utility
 
@@ -47,7 +48,7 @@ def counts_from(utility: Utility, registered: date, right: date, reported_on: da
 def change_moving_day(site: Property, move: Move, right: date, *, reported_on: date) -> date:
     """Returns the day that the move now counts from."""
     lock_properties(Property.objects.filter(pk=site.pk))
-    leaver, newcomer = move.leaver, move.newcomer
+    leaver, newcomer, sale = move.leaver, move.newcomer, sale_with(move.newcomer)
     day = counts_from(site.utility, move.day, right, reported_on)
     if day == move.day:
         return day
@@ -66,6 +67,9 @@ def change_moving_day(site: Property, move: Move, right: date, *, reported_on: d
     for agreement, values in changes if day < move.day else reversed(changes):
         if agreement:
             Agreement.objects.filter(pk=agreement.pk).update(**values)
+    if sale and newcomer:
+        undo_sale(site, sale.day)
+        register_sale(site, day, newcomer.customer)
     return day
 
 
@@ -93,7 +97,7 @@ def _check_room(site: Property, move: Move, day: date) -> None:
 def undo_move(site: Property, move: Move, address: dict[str, str] | None) -> None:
     """The leaver gets the newcomer's days, and bills go to `address` again."""
     lock_properties(Property.objects.filter(pk=site.pk))
-    leaver, newcomer = move.leaver, move.newcomer
+    leaver, newcomer, sale = move.leaver, move.newcomer, sale_with(move.newcomer)
     if newcomer:
         call_off(newcomer)
     if leaver:
@@ -102,3 +106,5 @@ def undo_move(site: Property, move: Move, address: dict[str, str] | None) -> Non
         Agreement.objects.filter(pk=leaver.pk).update(moved_out=until, address_before=None)
         if address:
             Customer.objects.filter(pk=leaver.customer_id).update(**address)
+    if sale:
+        undo_sale(site, sale.day)

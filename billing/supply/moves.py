@@ -44,7 +44,7 @@ def register_move(
     lock_properties(Property.objects.filter(pk=site.pk))
     agreements = list(site.agreements.filter(HAS_DAYS).order_by("moved_in"))
     leaver = next((a for a in agreements if a.moved_in <= day < (a.moved_out or date.max)), None)
-    successor = newcomer or site.owner
+    successor = newcomer or site.owner_on(day)
     if leaver and newcomer is None and successor == leaver.customer:
         successor = None
     if leaver is None and successor is None:
@@ -57,7 +57,7 @@ def register_move(
         _end(leaver, day)
     if successor is None:
         return None
-    return Agreement.objects.create(
+    agreement = Agreement.objects.create(
         customer=successor,
         property=site,
         moved_in=day,
@@ -66,6 +66,7 @@ def register_move(
         budget_mwh=budget_mwh,
         stands_in=newcomer is None,
     )
+    return _split_at_sales(agreement) if agreement.stands_in else agreement
 
 
 def _end(leaver: Agreement, day: date) -> None:
@@ -99,12 +100,49 @@ def hand_vacancies_to_owners(properties: QuerySet[Property]) -> None:
     ended = Agreement.objects.filter(
         HAS_DAYS, ~followed, property__in=properties.exclude(owner=None)
     )
-    for last in ended.exclude(moved_out=None).exclude(customer=F("property__owner")):
+    for last in ended.exclude(moved_out=None).prefetch_related("property__sales"):
         site = last.property
-        assert site.owner and last.moved_out
+        assert last.moved_out
+        if (owner := site.owner_on(last.moved_out)) is None or owner == last.customer:
+            continue
         later = site.agreements.filter(HAS_DAYS, moved_in__gt=last.moved_in).aggregate(
             day=Min("moved_in")
         )
-        site.agreements.create(
-            customer=site.owner, moved_in=last.moved_out, moved_out=later["day"], stands_in=True
+        _split_at_sales(
+            site.agreements.create(
+                customer=owner, moved_in=last.moved_out, moved_out=later["day"], stands_in=True
+            )
         )
+
+
+def _split_at_sales(empty: Agreement) -> Agreement:
+    """Each owner pays for the days that they own the empty property."""
+    site, until = empty.property, empty.moved_out
+    sale = site.sales.filter(day__gt=empty.moved_in, day__lt=until or date.max).first()
+    if sale and (buyer := site.owner_on(sale.day)):
+        empty.moved_out = sale.day
+        empty.save(update_fields=["moved_out"])
+        _split_at_sales(
+            site.agreements.create(
+                customer=buyer, moved_in=sale.day, moved_out=until, stands_in=True
+            )
+        )
+    return empty
+
+
+def give_empty_days_to_owners(site: Property, since: date) -> None:
+    """After a sale, or one that is called off."""
+    empty = site.agreements.filter(HAS_DAYS, stands_in=True).exclude(moved_out__lte=since)
+    for agreement in list(empty):
+        if site.owner_on(agreement.moved_in) == agreement.customer:
+            _split_at_sales(agreement)
+            continue
+        start, until, owner = agreement.moved_in, agreement.moved_out, site.owner_on(since)
+        if start < since:  # Staff have given it to somebody else than the owner of then.
+            Agreement.objects.filter(pk=agreement.pk).update(moved_out=since)
+        else:
+            call_off(agreement)
+        start = max(start, since)
+        before = site.agreements.filter(HAS_DAYS, stands_in=True, customer=owner, moved_out=start)
+        if owner and not before.update(moved_out=until):
+            site.agreements.create(customer=owner, moved_in=start, moved_out=until, stands_in=True)

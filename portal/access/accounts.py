@@ -5,11 +5,15 @@ from uuid import uuid4
 from allauth.account.models import EmailAddress
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet, TextField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
+from django.http import FileResponse
 
 from billing.imports.numbered import bare_number
 from billing.invoicing.delivery.mail import queue_mail
-from billing.invoicing.models import Document
+from billing.invoicing.delivery.pdfs import pdf_response
+from billing.invoicing.models import Document, Notice
 from billing.supply.identity import anonymised
 from billing.supply.models import Customer, new_activation_code
 from portal.models import Access, CustomerToken
@@ -18,9 +22,35 @@ from tariffs.engine import Refusal, say
 
 def documents_of(user_id: int | None) -> QuerySet[Document]:
     """The pages and the API both start here, so a login reaches only its own documents."""
-    return Document.objects.filter(customer__accesses__user_id=user_id or 0).select_related(
-        "utility"
-    )
+    return documents_for(customers_of(user_id))
+
+
+def customers_of(user_id: int | None) -> QuerySet[Customer]:
+    return Customer.objects.filter(accesses__user_id=user_id or 0)
+
+
+def _with_clients(customers: QuerySet[Customer]) -> list[int]:
+    clients = Customer.objects.filter(administrator__in=customers)
+    return [pk for rows in (customers, clients) for pk in rows.values_list("pk", flat=True)]
+
+
+def documents_for(customers: QuerySet[Customer]) -> QuerySet[Document]:
+    """Their own, all of those whom they administer, and what is addressed to them as payers."""
+    found = Q(customer__among=_with_clients(customers))
+    for payer in customers.filter(pays_for__isnull=False).distinct():
+        ids = list(payer.pays_for.values_list("pk", flat=True))
+        found |= Q(customer__among=ids, addressed_to=payer.customer_no)
+    addressed_to = Cast(KT("data__recipient__number"), TextField())
+    return Document.objects.alias(addressed_to=addressed_to).filter(found).select_related("utility")
+
+
+def notices_for(customers: QuerySet[Customer]) -> QuerySet[Notice]:
+    return Notice.objects.filter(customer__among=_with_clients(customers))
+
+
+def file_for(customers: QuerySet[Customer], row: Document | Notice) -> FileResponse:
+    """Only the customer's own logins get the one-time code."""
+    return pdf_response(row, with_code=customers.filter(pk=row.customer_id).exists())
 
 
 def create_login(email: str, password: str | None = None) -> User:

@@ -15,8 +15,7 @@ from billing.imports.importers.readings import cause_for_outsiders
 from billing.imports.importing import run_import
 from billing.imports.models import Kind
 from billing.imports.tables.files import Grid
-from billing.invoicing.delivery.pdfs import pdf_response
-from portal.access.accounts import documents_of
+from portal.access.accounts import customers_of, documents_of, file_for
 from portal.api import schemas
 from portal.homes import Home, homes_of
 from portal.insight.kept import fresh_forecast
@@ -120,9 +119,9 @@ def documents(request: Any) -> Any:
 
 @api.get("/documents/{utility}/{number}/pdf")
 def pdf(request: Any, utility: str, number: int) -> HttpResponseBase:
-    return pdf_response(
-        get_object_or_404(documents_of(request.auth.user_id), utility__slug=utility, number=number)
-    )
+    user_id = request.auth.user_id
+    document = get_object_or_404(documents_of(user_id), utility__slug=utility, number=number)
+    return file_for(customers_of(user_id), document)
 
 
 @api.post("/readings", response=schemas.ImportOut, auth=Bearer(MeterToken.objects.all()))

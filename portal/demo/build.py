@@ -25,7 +25,7 @@ from billing.ledger.booking import book_payment
 from billing.ledger.open_items import account_of, all_accounts
 from billing.payments import refunds
 from portal.access.accounts import grant_access
-from portal.demo import PASSWORD, STAFF_LOGIN, cast, readings, towns
+from portal.demo import PASSWORD, STAFF_LOGIN, cast, letters, readings, towns
 from portal.demo.life import add_life
 from tariffs import publishing, store
 from tariffs.engine import Period, Refusal, say
@@ -73,6 +73,7 @@ def _build_utility(slug: str, now: datetime) -> Utility:
         utility, Kind.CUSTOMERS, [*customers, towns.newcomer_row(slug, customers, today)], today
     )
     _settle_one_quarterly(utility)
+    letters.add_parties(utility)
     year = utility.year_of(today)
     _import(utility, Kind.DEGREE_DAYS, readings.degree_day_rows(days), today)
     _import(
@@ -93,6 +94,7 @@ def _build_utility(slug: str, now: datetime) -> Utility:
         if 20 < (age := (today - day).days) < 80 or 200 < age < 260:
             chase_arrears(Context.load(utility, day))
     _overpay_and_refund(utility, now)
+    letters.calculate_stopped_meter(utility, today)
     _find_a_mistake(utility, today)
     _hear_from_the_bank(utility, today)
     _invoice_on_account(utility, today)

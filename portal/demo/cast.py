@@ -11,6 +11,10 @@ BEHIND_DAYS = {"1003": 150, ON_A_PLAN: 210, "1008": 330, ASKS_FOR_A_PLAN: 240, "
 
 QUARTERLY = ("horsens", "1017")  # A business that is settled each quarter, without aconto.
 
+# The landlord lets two homes. A relative pays for one, and the landlord administers the other.
+LANDLORD, PAID_FOR, ADMINISTERED = TWO_HOMES, "1009", "1013"
+COUPLE, REPORTED_MOVE = SHOWN, "1015"
+
 MOVES_SOON = "1006"
 WITH_LOGIN = (TWO_HOMES, REFUNDED, MOVES_SOON, "1009", ASKS_FOR_A_PLAN, "1013")
 

@@ -13,6 +13,7 @@ from billing.invoicing.inputs.context import Context
 from billing.invoicing.models import Letter
 from portal.access.accounts import grant_access
 from portal.demo import cast
+from portal.demo.letters import add_letters
 from portal.homes import Home
 from portal.models import Note, Request
 from portal.service.errand import Errand
@@ -50,6 +51,7 @@ def add_life(utility: Utility, staff: User, now: datetime) -> None:
     plan = {"count": 4, "message": "Jeg har været sygemeldt, men er i arbejde igen."}
     _ask(utility, cast.ASKS_FOR_A_PLAN, PlanErrand, plan, now - timedelta(hours=5))
     _write_notes(utility, staff, now)
+    add_letters(utility, now)
     _deliver(utility, now)
 
 

@@ -14,6 +14,7 @@ from django.urls import reverse
 from billing.invoicing.delivery.mail import queue_mail
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.inputs.dossiers import Dossier, load_dossiers, load_readings
+from billing.invoicing.letters.monthly import post_month
 from billing.metering.consumption import read_span, used_in
 from billing.supply.situations import Tenancy
 from portal.insight.cooling import cooling_in
@@ -44,7 +45,7 @@ def watch_homes(utility_id: int, first_property_id: int, last_property_id: int, 
         (dossier, tenancy)
         for dossier in dossiers
         for tenancy in dossier.tenancies
-        if tenancy.agreement.customer.email and tenancy.agreement.held(Period.through(today, today))
+        if tenancy.agreement.held(Period.through(today, today))
     ]
     stored = MailChoices.objects.filter(
         customer__in=[tenancy.agreement.customer for _d, tenancy in homes]
@@ -54,8 +55,9 @@ def watch_homes(utility_id: int, first_property_id: int, last_property_id: int, 
         wanted = choices.get(tenancy.agreement.customer_id, MailChoices())
         if wanted.monthly:
             _monthly(context, dossier, tenancy)
-        for kind, finding in _findings(context, dossier, tenancy, wanted):
-            _alert(tenancy, kind, finding, today)
+        if tenancy.agreement.customer.email:
+            for kind, finding in _findings(context, dossier, tenancy, wanted):
+                _alert(tenancy, kind, finding, today)
 
 
 def _send(tenancy: Tenancy, kind: str, key: object, figures: dict[str, Any]) -> None:
@@ -92,12 +94,11 @@ def _monthly(context: Context, dossier: Dossier, tenancy: Tenancy) -> None:
     if is_read and (used := _used(context, dossier, tenancy, month)) is not None:
         last_year = _used(context, dossier, tenancy, month.shifted(years=-1))
         expected = _expected(context, dossier, tenancy, month)
-        _send(
-            tenancy,
-            "monthly",
-            month.start,
-            {"month": month.start, "used": used, "expected": expected, "last_year": last_year},
-        )
+        figures = {"used": used, "expected": expected, "last_year": last_year}
+        if tenancy.agreement.customer.email:
+            _send(tenancy, "monthly", month.start, {"month": month.start, **figures})
+        else:
+            post_month(context, tenancy.agreement, month.start, **figures)
 
 
 def _findings(

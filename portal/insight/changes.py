@@ -93,10 +93,11 @@ def explain(earlier: Document, later: Document, settlements: Sequence[Document] 
         after=Kr(rounded(new_price or old_price)),
     )
     by_price = new["use"] - old["use"] - (weather_mwh + own_mwh) * old_price
+    is_same_price = rounded(old_price) == rounded(new_price or old_price)
     exact = [
         Part(say("The weather"), weather_mwh * old_price, weather),
         Part(say("Your own use"), own_mwh * old_price, own),
-        Part(say("Prices"), by_price if abs(by_price) > NOISE else ZERO, price),
+        Part(say("Prices"), ZERO if is_same_price or abs(by_price) <= NOISE else by_price, price),
         Part(say("Temperatures"), new["temperatures"] - old["temperatures"], went("temperatures")),
         Part(say("Fixed charges"), new["fixed"] - old["fixed"], went("fixed")),
     ]

@@ -84,6 +84,18 @@ def cooling_in(context: Context, dossier: Dossier, tenancy: Tenancy, period: Per
     return Reading(period, flow, back, measured, limit, limit - measured)
 
 
+def bonus_limit(context: Context, tenancy: Tenancy, reading: Reading) -> Decimal | None:
+    """Where the bonus begins, if there is one. It lies across the neutral band from the limit."""
+    rule = rule_for(context, tenancy, reading.period)
+    if rule is None or reading.limit_c is None:
+        return None
+    if not (rule.bonus_rate or any(step.side == "bonus" for step in rule.steps)):
+        return None
+    lower, upper, _flow = rule.band(reading.flow_c or ZERO)
+    neutral = upper - lower + rule.surcharge_free_c + rule.bonus_free_c
+    return reading.limit_c + (-neutral if rule.measure == "return" else neutral)
+
+
 def worth(context: Context, dossier: Dossier, tenancy: Tenancy, forecast: Forecast) -> Worth:
     codes = {rule.code for version in context.tariff.versions for rule in version.incentives}
     lines = [line for line in forecast.bill.lines if line.code in codes]

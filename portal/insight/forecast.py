@@ -35,6 +35,7 @@ class Forecast:
     follows_use: bool
     aconto: Decimal | None  # Billed and still to come. None before the year has a budget.
     settled: Decimal = ZERO  # What the year's settlements so far have billed beyond their aconto.
+    budget_mwh: tuple[Decimal, Decimal] | None = None  # For the days that are read, and for all.
 
     @property
     def difference(self) -> Decimal | None:
@@ -67,7 +68,11 @@ def forecast_year(
         rates += (rate.total for rate in aconto.rates_to_come(context, dossier, agreement, budget))
     billed = total_of(rates) if rates or read == period else None
     settled = _settled(periods.provisional(dossier, agreement, period))
-    return Forecast(facts, bill, read, follows_use, billed, settled)
+    share, budgeted = context.tariff.climate.share, None
+    if (yearly := budget.yearly_mwh if budget else agreement.budget_mwh) is not None:
+        so_far = share(read, normal=True) if read else ZERO
+        budgeted = rounded(yearly * so_far, 3), rounded(yearly * share(period, normal=True), 3)
+    return Forecast(facts, bill, read, follows_use, billed, settled, budgeted)
 
 
 def _settled(parts: list[Document]) -> Decimal:
@@ -143,6 +148,7 @@ def as_json(forecast: Forecast, year: Period) -> dict[str, Any]:
         return value.isoformat() if value else None
 
     period = forecast.facts.period
+    read_until = forecast.read.end if forecast.read else period.start
     return {
         "year": year_name(year),
         "from": day(period.start),
@@ -150,6 +156,9 @@ def as_json(forecast: Forecast, year: Period) -> dict[str, Any]:
         "read_until": day(forecast.read.end if forecast.read else None),
         "follows_use": forecast.follows_use,
         "energy_mwh": str(forecast.energy_mwh),
+        "used_mwh": str(rounded(forecast.facts.usage[ENERGY].values.get(read_until, ZERO), 3)),
+        "budget_so_far_mwh": forecast.budget_mwh and str(forecast.budget_mwh[0]),
+        "budget_mwh": forecast.budget_mwh and str(forecast.budget_mwh[1]),
         **bill_as_json(forecast.bill),
         "aconto": None if forecast.aconto is None else f"{forecast.aconto:.2f}",
         "settled": f"{forecast.settled:.2f}" if forecast.settled else None,

@@ -52,12 +52,9 @@ def fresh_forecast(home: Home) -> dict[str, Any]:
 
 
 def kept_forecast(home: Home) -> dict[str, Any]:
-    """Without its lines."""
-    if home.agreement is None or home.has_left:
-        return {}
-    key = _key(home, home.agreement)
-    kept: dict[str, Any] | None = cache.get(key)
-    return _keep(home, key, forecast_of(home)) if kept is None else kept
+    """It may lack its lines."""
+    kept = forecast_if_kept(home)
+    return fresh_forecast(home) if kept is None else kept
 
 
 def forecast_if_kept(home: Home) -> dict[str, Any] | None:

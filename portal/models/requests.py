@@ -1,8 +1,11 @@
+from typing import Any
+
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Agreement, Customer
+from tariffs.models import Utility
 
 
 class Request(models.Model):
@@ -20,10 +23,14 @@ class Request(models.Model):
         DONE = "done", _("Done")
         DECLINED = "declined", _("Declined")
 
-    utility_path = "customer__utility"
+    utility_path = "utility"
 
+    utility = models.ForeignKey(
+        Utility, models.CASCADE, related_name="requests", verbose_name=_("utility")
+    )
+    # None for a move that is reported without a login.
     customer = models.ForeignKey(
-        Customer, models.CASCADE, related_name="requests", verbose_name=_("customer")
+        Customer, models.CASCADE, null=True, related_name="requests", verbose_name=_("customer")
     )
     agreement = models.ForeignKey(
         Agreement, models.CASCADE, null=True, related_name="requests", verbose_name=_("agreement")
@@ -42,4 +49,13 @@ class Request(models.Model):
         verbose_name_plural = _("customers' requests")
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.customer}"
+        return f"{self.get_kind_display()}: {self.whose}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.customer and not self.utility_id:
+            self.utility_id = self.customer.utility_id
+        super().save(*args, **kwargs)
+
+    @property
+    def whose(self) -> object:
+        return self.customer or _("%s (without a login)") % self.values.get("site_address")

@@ -20,6 +20,7 @@ from billing.invoicing.delivery import backlog
 from billing.invoicing.models import (
     Document,
     Letter,
+    Mailing,
     Proposal,
     Run,
 )
@@ -29,6 +30,7 @@ from billing.payments import collecting
 from billing.payments.models import BankLine, Delivery, RefundFile
 from billing.supply.models import Customer, Property
 from portal.models import PasswordReset
+from portal.office.audiences import unwelcomed
 from portal.office.deadlines import deadlines_of
 from portal.office.debts import debts_of
 from portal.office.items import Item as Item
@@ -126,6 +128,10 @@ def _of_utility(request: HttpRequest, utility: Utility, today: date) -> Iterator
     if request.user.has_perm(SEND) and backlog.old_count(utility, today):
         text = _("%s: should the old documents be sent?") % utility
         yield Item(text, question_url(utility), Urgency.BILLS, detail=_("They wait until you say."))
+    if request.user.has_perm(SEND) and (count := unwelcomed(utility, today).count()):
+        text = ": ".join((utility.name, _("New customers without a welcome letter"), str(count)))
+        url = f"{admin_url(Mailing, 'write')}?utility={utility.pk}&kind=welcome&group=new"
+        yield Item(text, url, Urgency.UPKEEP, count, _("It has their rates and portal code."))
     yield from _money_matters(request, utility, today)
     last = store.published(utility).last()
     if (

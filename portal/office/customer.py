@@ -7,7 +7,6 @@ from django.db.models import OuterRef, Subquery
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
-from billing.arrears.consumers import businesses_among
 from billing.arrears.models import Closure
 from billing.invoicing.calculation.choosing import BudgetChoice
 from billing.invoicing.delivery.charts import COLOURS, BarChart, Series
@@ -17,6 +16,7 @@ from billing.ledger.open_items import account_of
 from billing.metering.consumption import used_in
 from billing.metering.models import Meter, Reading
 from billing.payments.ways import Ways
+from billing.supply.consumers import businesses_among
 from portal.homes import Home
 from portal.insight import cooling
 from portal.insight.dues import to_pay
@@ -126,5 +126,8 @@ def home_facts(home: Home) -> dict[str, Any]:
     if any(value is not None for one in series for value in one.values):
         facts["use_chart"] = BarChart(_("Use"), "MWh", labels, series)
     if any(month.measured_c for month in temperatures):
-        facts["cooling_chart"] = cooling_chart(measure_name(rule), temperatures, rule, COLOURS[0])
+        bonus = [cooling.bonus_limit(context, tenancy, month) for month in temperatures]
+        facts["cooling_chart"] = cooling_chart(
+            measure_name(rule), temperatures, rule, COLOURS[0], bonus
+        )
     return facts

@@ -177,6 +177,12 @@ def _prices(context: Context) -> Iterator[Deadline]:
         return
     last = context.versions[-1]
     tariffs = admin_url(TariffVersion, "changelist"), "tariffs.view_tariffversion"
+    is_coming = last.valid_from >= today and len(context.versions) > 1 and not last.corrects_id
+    if is_coming and not last.mailings.filter(notices__isnull=False).exists():
+        text = _("Tell the customers of the prices from %s") % short_day(last.valid_from)
+        by = add_months(last.valid_from, -NOTICE_MONTHS)
+        url = admin_url(last, "notify")
+        yield Deadline(by if by >= today else last.valid_from, text, url, "invoicing.change_letter")
     if (last_day := unless_endless(last.valid_to)) and last_day >= today:
         yield Deadline(last_day, _("The tariff's last day"), *tariffs)
     # Prices usually change with the heating year, unless the tariff says when it ends.

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from billing.arrears.models import Closure, Dispute, PaymentPlan
 from billing.arrears.notices import STEPS
 from billing.arrears.stretches import arrears_since
+from billing.invoicing.calculation.back_billing import LIMITATION_MONTHS
 from billing.invoicing.models import Document
 from billing.ledger.balances import balances, receivables
 from billing.ledger.banking_days import banking_day_from
@@ -32,7 +33,7 @@ BATCH = 2000
 KEPT_SECONDS = 24 * 3600
 # A move changes which rates are overdue without an entry. An older one shows from the next day.
 RECENT_MOVES = timedelta(days=730)
-LIMITATION_MONTHS, WARNING_MONTHS = 36, 6
+WARNING_MONTHS = 6
 
 
 class Debt(NamedTuple):

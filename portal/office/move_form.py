@@ -35,8 +35,8 @@ class MoveWithReadings(MeterFields, MoveForm):
         return [
             Section(self, self.site.one_line_address(), "day reported_on", spoken(holder or "")),
             *(self.meter_section(m, _("Meter %s on the moving day")) for m in self.meters),
-            Section(self, _("Moving out"), "address postcode city"),
-            Section(self, _("Moving in"), "newcomer name phone email budget_mwh"),
+            Section(self, _("Moving out"), "address postcode city country"),
+            Section(self, _("Moving in"), "newcomer name phone email budget_mwh has_bought"),
         ]
 
     def clean(self) -> None:

@@ -37,10 +37,12 @@ AREAS = (
             Job(_("All customers"), "supply.Customer"),
             Job(_("New house"), "supply.Property", "new_house"),
             Job(_("Requests from customers"), "portal.Request", query="status__exact=waiting"),
+            Job(_("Write to customers"), "invoicing.Mailing", "write"),
             Job(_("Follow-ups"), "portal.Note", query="follow_up=open"),
             Job(_("Import customers"), "imports.Upload", "add", "kind=customers"),
         ),
-        "supply.Property supply.Agreement invoicing.Offer portal.Note portal.Access",
+        "supply.Property supply.Agreement invoicing.Offer invoicing.Mailing invoicing.Notice "
+        "portal.Note portal.Access",
     ),
     Area(
         _("Meters"),
@@ -50,7 +52,8 @@ AREAS = (
             Job(_("Add a reading"), "metering.Reading", "add"),
             Job(_("Readings awaiting review"), "metering.Reading", query="status__exact=review"),
         ),
-        "metering.Meter metering.Reading metering.DegreeDays imports.HeldRow imports.Upload",
+        "metering.Meter metering.Reading metering.CalculatedUse metering.DegreeDays "
+        "imports.HeldRow imports.Upload",
     ),
     Area(
         _("Billing"),

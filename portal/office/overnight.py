@@ -15,8 +15,7 @@ from portal.office.deadlines import UNSETTLED
 from portal.office.debts import debts_of
 from portal.office.heat import HEAT
 from portal.office.pulse import SHARES
-from portal.office.watch import cooling, missing
-from portal.office.watch.kept import LISTING
+from portal.office.watch.kept import LISTING, usual_term
 from portal.office.watch.lists import LISTS
 from tariffs.engine import Refusal
 from tariffs.models import Utility
@@ -33,10 +32,8 @@ def prepare_office(utility_id: int, day: str) -> None:
         if figure.is_kept_for(utility):
             with suppress(Refusal):  # Its page says why.
                 figure.renew(utility, today, *this_year * (figure is OVERVIEW))
-    year = missing.ended_years(utility, today)[0].start.year
-    terms = {"year_end": year, "cooling": cooling.REFERENCE_C}
     for key in LISTS if LISTING.is_kept_for(utility) else ():
-        LISTING.renew(utility, today, key, terms.get(key, 0))
+        LISTING.renew(utility, today, key, usual_term(utility, today, key))
 
 
 def start_preparing(utility: Utility, day: date) -> None:

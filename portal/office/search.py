@@ -24,7 +24,7 @@ NUMBERS: dict[type[Model], str] = {
     Meter: "meter_no",
 }
 TEXTS: dict[type[Model], tuple[str, ...]] = {
-    Customer: ("name", "address", "postcode", "city", "email"),
+    Customer: ("name", "second_name", "address", "postcode", "city", "email"),
     Property: ("address", "postcode", "city"),
 }
 

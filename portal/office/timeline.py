@@ -39,19 +39,11 @@ def _on(day: date) -> datetime:
     return timezone.make_aware(datetime.combine(day, time()))
 
 
-def _fate(letter: Letter | None) -> str:
-    if letter and letter.sent_at:
-        return _("Mailed to %s") % letter.to if letter.to else str(_("Printed for the post"))
-    if letter and letter.choice == Letter.Choice.SKIP:
-        return letter.get_choice_display()
-    return " ".join([str(_("Not sent yet.")), letter.error if letter else ""])
-
-
 def _bills(customer: Customer, count: int) -> Iterator[Event]:
     rows = customer.documents.select_related("letter").prefetch_related("credit_notes")
     for row in rows.order_by("-issue_date", "-number")[:count]:
         title, url = pick(row.data["title"]), admin_url(row)
-        fate = _fate(getattr(row, "letter", None))
+        fate = getattr(row, "letter", Letter()).fate
         yield Event(_on(row.issue_date), "bills", title, url, fate, row.total, row=row)
 
 
@@ -65,9 +57,10 @@ def _payments(customer: Customer, count: int) -> Iterator[Event]:
 
 def _mails(customer: Customer, count: int, *, with_bills: bool = True) -> Iterator[Event]:
     """Those that wait stand first."""
-    rows = customer.letters.select_related("document").exclude(choice=Letter.Choice.SKIP)
-    for row in (rows if with_bills else rows.filter(document=None))[:count]:
-        yield Event(row.sent_at or timezone.now(), "mails", row, admin_url(row), _fate(row))
+    rows = customer.letters.select_related("document", "notice").exclude(choice=Letter.Choice.SKIP)
+    for row in (rows if with_bills else rows.exclude(document__customer=customer))[:count]:
+        url = admin_url(row.notice or row)
+        yield Event(row.sent_at or timezone.now(), "mails", row, url, row.fate)
 
 
 def _requests(customer: Customer, count: int) -> Iterator[Event]:
@@ -125,7 +118,7 @@ class Source(NamedTuple):
 SOURCES = {
     "bills": Source(_("Bills"), "invoicing.view_document", _bills),
     "payments": Source(_("Payments"), "ledger.view_entry", _payments),
-    "mails": Source(_("Mails"), "invoicing.view_letter", _mails),
+    "mails": Source(_("Mails and letters"), "invoicing.view_letter", _mails),
     "requests": Source(_("Requests"), "portal.view_request", _requests),
     "changes": Source(_("Changes"), "supply.view_agreement", _changes),
     "notes": Source(_("Notes"), "portal.view_note", _notes),

@@ -7,10 +7,16 @@ from pathlib import Path
 from django.conf import settings
 
 from billing.imports.models import Upload
-from billing.invoicing.models import PrintFile, StoredPdf
+from billing.invoicing.models import Notice, PrintFile, StoredPdf
 from portal.models import Note
 
-FOLDERS = {"documents": StoredPdf, "print": PrintFile, "uploads": Upload, "notes": Note}
+FOLDERS = {
+    "documents": StoredPdf,
+    "print": PrintFile,
+    "uploads": Upload,
+    "notes": Note,
+    "notices": Notice,
+}
 UNDER_WAY = timedelta(minutes=15)  # A younger file's row may be about to commit.
 
 

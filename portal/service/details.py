@@ -5,6 +5,7 @@ from django.conf import settings
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.delivery.mail import queue_mail
+from billing.supply.forms import country_field
 from billing.supply.models import Customer
 from portal.homes import Home
 from portal.models import Request
@@ -19,9 +20,11 @@ class DetailsErrand(Errand):
     FIELDS = (
         "email",
         "phone",
+        "care_of",
         "address",
         "postcode",
         "city",
+        "country",
         "language",
         "bank_reg_no",
         "bank_account_no",
@@ -33,6 +36,7 @@ class DetailsErrand(Errand):
         self.fields["language"] = forms.ChoiceField(
             label=self.fields["language"].label, choices=settings.LANGUAGES
         )
+        self.fields["country"] = country_field()
         self.fields["delivery"] = forms.ChoiceField(
             label=_("Bills come"),
             choices=[("mail", _("By e-mail")), ("paper", _("On paper"))],

@@ -14,13 +14,34 @@ Kind, Status = Request.Kind, Request.Status
 MOVED_OUT = _("You no longer have this property.")
 
 
-class Errand(forms.Form):
+class Confirmed(forms.Form):
+    """It is shown back before it is sent. The token makes sending it twice do it once."""
+
+    token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+
+    def summary(self) -> list[tuple[str, str]]:
+        """What the customer is asked to check."""
+        return [
+            (str(field.label), self._shown(field))
+            for field in self.visible_fields()
+            if self.cleaned_data.get(field.name) not in (None, "")
+            and self.cleaned_data[field.name] is not False
+        ]
+
+    def _shown(self, field: forms.BoundField) -> str:
+        value = self.cleaned_data[field.name]
+        choices = {True: _("Yes")} if value is True else dict(getattr(field.field, "choices", ()))
+        return spoken(choices.get(value, value))
+
+    def values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name != "token"}
+
+
+class Errand(Confirmed):
     kind: Request.Kind
     title: Any
     intro: Any = ""
     needs_password = False
-
-    token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
     def __init__(self, data: Any, home: Home) -> None:
         super().__init__(data)
@@ -39,21 +60,6 @@ class Errand(forms.Form):
             return None
         return self.home.customer.requests.filter(token=token).first()
 
-    def summary(self) -> list[tuple[str, str]]:
-        """What the customer is asked to check."""
-        return [
-            (str(field.label), self._shown(field))
-            for field in self.visible_fields()
-            if self.cleaned_data.get(field.name) not in (None, "")
-        ]
-
-    def _shown(self, field: forms.BoundField) -> str:
-        value = self.cleaned_data[field.name]
-        return spoken(dict(getattr(field.field, "choices", ())).get(value, value))
-
     def carry_out(self) -> Request.Status:
         """By default it is for staff to decide."""
         return Request.Status.WAITING
-
-    def values(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if name != "token"}

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from billing.supply.forms import country_field
 from portal.service.errand import Errand, Kind, Status
 from tariffs.common.cpr import refuse_cpr
 from tariffs.common.inputs import DateInput
@@ -20,6 +21,7 @@ class MoveErrand(Errand):
     address = forms.CharField(label=_("Your new address"), max_length=200)
     postcode = forms.CharField(label=_("Postcode"), max_length=10)
     city = forms.CharField(label=_("City"), max_length=60)
+    country = country_field()
     name = forms.CharField(
         label=_("Who moves in, if you know"),
         max_length=200,

@@ -47,6 +47,7 @@ def my_data(customer: Customer) -> dict[str, Any]:
         "bank_lines",
         "entries",
         "letters",
+        "notices",
         "plans",
         "disputes",
         "documents",

@@ -1,10 +1,12 @@
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.http import HttpRequest
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
-from billing.invoicing.delivery.charts import COLOURS, BarChart, Series
+from billing.invoicing.delivery.charts import BarChart, LineChart, Series
 from portal.homes import Home, home_page
 from portal.insight import cooling
 from portal.insight.forecast import forecast_year
@@ -12,18 +14,28 @@ from tariffs.common.spreadsheets import spreadsheet_response
 from tariffs.engine import Incentive
 from tariffs.engine.period import year_name
 
+SURCHARGE, BONUS = "#c2452d", "#3f9a5c"
+
 
 def measure_name(rule: Incentive | None) -> str:
     return _("Cooling") if rule and rule.measure != "return" else _("Return")
 
 
 def cooling_chart(
-    title: str, months: list[cooling.Reading], rule: Incentive | None, colour: str
+    title: str,
+    months: list[cooling.Reading],
+    rule: Incentive | None,
+    colour: str,
+    bonus_limits: Sequence[Decimal | None] = (),
 ) -> BarChart:
     series = [Series(measure_name(rule), [month.measured_c for month in months], colour)]
-    series += [Series(_("Limit"), [month.limit_c for month in months], COLOURS[1])] if rule else []
+    limits = (
+        Series(_("Surcharge begins"), [month.limit_c for month in months], SURCHARGE),
+        Series(_("Bonus begins"), bonus_limits, BONUS),
+    )
+    series += (limit for limit in limits if any(limit.values))
     labels = [dateformat.format(month.period.start, "b")[:3] for month in months]
-    return BarChart(title, "°C", labels, series)
+    return LineChart(title, "°C", labels, series)
 
 
 @home_page("cooling")
@@ -39,6 +51,7 @@ def temperatures(request: HttpRequest, home: Home) -> Any:
         return spreadsheet_response(
             "afkoeling", {_("Cooling"): [header, *([m.period.start, *m[1:5]] for m in months)]}
         )
+    bonus = [cooling.bonus_limit(context, tenancy, month) for month in months]
     forecast = forecast_year(context, dossier, tenancy, home.year)
     return {
         "year": cooling.cooling_in(context, dossier, tenancy, home.year),
@@ -46,5 +59,5 @@ def temperatures(request: HttpRequest, home: Home) -> Any:
         "is_return": not rule or rule.measure == "return",
         "worth": cooling.worth(context, dossier, tenancy, forecast) if forecast and rule else None,
         "months": [month for month in months if month.measured_c],
-        "chart": cooling_chart(year_name(home.year), months, rule, home.utility.colour),
+        "chart": cooling_chart(year_name(home.year), months, rule, home.utility.colour, bonus),
     }

@@ -1,19 +1,30 @@
 from django.contrib.auth.decorators import login_required
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from billing.invoicing.delivery.pdfs import pdf_response
 from billing.invoicing.delivery.statement import Statement
+from billing.invoicing.models import NoticeKind
 from billing.ledger.open_items import account_of
-from portal.homes import documents_shown, frame
+from portal.access.accounts import file_for, notices_for
+from portal.homes import customers_shown, documents_shown, frame, homes_shown
+from tariffs.engine import Refusal
+
+PER_PAGE, NEWEST = 100, 3
 
 
 @login_required
 @never_cache
 def index(request: HttpRequest) -> HttpResponse:
     documents = documents_shown(request).order_by("-issue_date", "-number")
-    return render(request, "portal/documents.html", frame(request) | {"documents": documents})
+    notices = notices_for(customers_shown(request)).order_by("-day", "-pk").defer("data")
+    context = {
+        "documents": Paginator(documents, PER_PAGE).get_page(request.GET.get("page")),
+        "notices": notices.exclude(kind=NoticeKind.OLD_BILL)[:NEWEST],
+        "has_old_bills": notices.filter(kind=NoticeKind.OLD_BILL).exists(),
+    }
+    return render(request, "portal/documents.html", frame(request) | context)
 
 
 @login_required
@@ -27,7 +38,9 @@ def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
         for claim in account.claims
         if claim.open
     )
-    context = frame(request, str(document.agreement_id or "")) | {
+    has_home = any(home.customer.pk == document.customer_id for home in homes_shown(request))
+    context = frame(request, str(document.agreement_id or "") * has_home) | {
+        "has_home": has_home,  # A payer has only the bill.
         "document": document,
         "content": document.content,
         "statement": statement,
@@ -41,6 +54,27 @@ def detail(request: HttpRequest, slug: str, number: int) -> HttpResponse:
 
 @login_required
 def pdf(request: HttpRequest, slug: str, number: int) -> FileResponse:
-    return pdf_response(
-        get_object_or_404(documents_shown(request), utility__slug=slug, number=number)
-    )
+    document = get_object_or_404(documents_shown(request), utility__slug=slug, number=number)
+    return file_for(customers_shown(request), document)
+
+
+@login_required
+@never_cache
+def notices(request: HttpRequest) -> HttpResponse:
+    rows = notices_for(customers_shown(request)).order_by("-day", "-pk").defer("data")
+    page = Paginator(rows, PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "portal/notices.html", frame(request) | {"notices": page})
+
+
+@login_required
+@never_cache
+def notice(request: HttpRequest, pk: int) -> HttpResponseBase:
+    customers = customers_shown(request)
+    row = get_object_or_404(notices_for(customers), pk=pk)
+    if "pdf" in request.GET or row.data is None:
+        try:
+            return file_for(customers, row)
+        except Refusal:
+            raise Http404 from None
+    context = {"notice": row, "content": row.content, "utility": row.customer.utility}
+    return render(request, "portal/notice.html", frame(request) | context)

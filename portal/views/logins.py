@@ -12,7 +12,7 @@ from portal.service.password import PasswordForm
 from tariffs.common.inputs import posted
 
 
-@home_page("logins")
+@home_page("logins", own_only=True)
 def logins(request: HttpRequest, home: Home) -> Any:
     """`?remove=` names the access that the customer is asked about."""
     accesses = home.customer.accesses.select_related("user")

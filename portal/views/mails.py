@@ -30,7 +30,7 @@ def _withdraw_stopped(choices: MailChoices) -> None:
             withdraw(choices.customer.letters.filter(key__startswith=f"{kind} "))
 
 
-@home_page("mails")
+@home_page("mails", own_only=True)
 def mails(request: HttpRequest, home: Home) -> Any:
     choices = MailChoices.objects.filter(customer=home.customer).first() or MailChoices(
         customer=home.customer

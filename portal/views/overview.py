@@ -5,7 +5,9 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
+from billing.invoicing.delivery.charts import Course, courses
 from billing.ledger.open_items import account_of
 from billing.payments import reports
 from billing.payments.ways import Ways
@@ -13,8 +15,19 @@ from billing.supply.situations import Tenancy
 from portal.homes import Home, home_page
 from portal.insight.dues import to_pay
 from portal.insight.kept import forecast_if_kept, fresh_forecast, kept_forecast
+from portal.views.owned import owned_by
 from tariffs.engine import Period, Refusal
 from tariffs.price_sheet import Sheet
+
+
+def _course(forecast: dict[str, Any]) -> list[Course]:
+    """The use beside the budget: each so far, and by the year's end."""
+    pairs = {
+        _("Your use"): (forecast.get("used_mwh"), forecast["energy_mwh"]),
+        _("Budget"): (forecast.get("budget_so_far_mwh"), forecast.get("budget_mwh")),
+    }
+    known = [(name, Decimal(a), Decimal(b)) for name, (a, b) in pairs.items() if a and b]
+    return courses(known)
 
 
 def forecast_shown(forecast: dict[str, Any]) -> dict[str, Any]:
@@ -23,6 +36,7 @@ def forecast_shown(forecast: dict[str, Any]) -> dict[str, Any]:
     difference, read_until = forecast["difference"], forecast["read_until"]
     return {
         "forecast": forecast,
+        "course": _course(forecast),
         "read_until": read_until and date.fromisoformat(read_until),
         # A forecast to the øre would promise more than it can keep.
         "heading_for": None if difference is None else int(round(Decimal(difference), -1)),
@@ -40,6 +54,8 @@ def overview(request: HttpRequest, home: Home) -> dict[str, Any]:
         "dues": owed,
         "rates": rates,
         "is_coming": kept is None,
+        "owns": home.is_also("owner", "seller") and owned_by(home).exists(),
+        "pays_for": customer.pays_for.all()[:10] if home.is_also("payer") and home.is_own else (),
         **forecast_shown(kept or {}),
     }
 

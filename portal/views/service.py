@@ -4,6 +4,7 @@ from typing import Any
 
 from allauth.core import ratelimit
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -12,6 +13,7 @@ from portal.homes import Home, home_page
 from portal.models import Request
 from portal.service.aconto import AcontoErrand
 from portal.service.details import DetailsErrand
+from portal.service.errand import Errand
 from portal.service.move import MoveErrand
 from portal.service.my_data import my_data
 from portal.service.password import PasswordForm
@@ -19,23 +21,32 @@ from portal.service.plan import PlanErrand
 from portal.service.reading import ReadingErrand
 from tariffs.common.inputs import posted
 
-ERRANDS = {
+ERRANDS: dict[str, type[Errand]] = {
     errand.kind.value: errand
     for errand in (ReadingErrand, MoveErrand, AcontoErrand, PlanErrand, DetailsErrand)
 }
 
 
+def _errands(home: Home) -> dict[str, type[Errand]]:
+    """An administrator cannot change where post and refunds go."""
+    return {kind: e for kind, e in ERRANDS.items() if home.is_own or not e.needs_password}
+
+
+def _requests(home: Home) -> QuerySet[Request]:
+    return home.customer.requests.filter(kind__in=_errands(home))
+
+
 @home_page("service")
 def index(request: HttpRequest, home: Home) -> dict[str, Any]:
     return {
-        "errands": [(kind, form.title) for kind, form in ERRANDS.items()],
-        "requests": home.customer.requests.all()[:10],
+        "errands": [(kind, form.title) for kind, form in _errands(home).items()],
+        "requests": _requests(home)[:10],
     }
 
 
 @home_page("errand")
 def errand(request: HttpRequest, home: Home, kind: str) -> Any:
-    if kind not in ERRANDS:
+    if kind not in _errands(home):
         raise Http404
     form = ERRANDS[kind](posted(request), home)
     with transaction.atomic():
@@ -71,10 +82,10 @@ def errand(request: HttpRequest, home: Home, kind: str) -> Any:
 
 @home_page("receipt")
 def receipt(request: HttpRequest, home: Home, pk: int) -> dict[str, Any]:
-    return {"made": get_object_or_404(home.customer.requests, pk=pk)}
+    return {"made": get_object_or_404(_requests(home), pk=pk)}
 
 
-@home_page("my_data")
+@home_page("my_data", own_only=True)
 def download(request: HttpRequest, home: Home) -> Any:
     form = PasswordForm(posted(request), request)
     if not form.is_valid():

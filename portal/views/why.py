@@ -3,6 +3,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
+from billing.invoicing.delivery.charts import waterfall
 from billing.invoicing.models.documents import SETTLEMENTS
 from portal.homes import Home, home_page
 from portal.insight import changes
@@ -23,10 +24,13 @@ def why(request: HttpRequest, home: Home) -> dict[str, Any]:
         return {"lacks_last_year": bool(wanted and wanted[-1].is_provisional)}
     sides = [changes.with_earlier(document, settled) for document in (earlier, later)]
     days = [sum(document.period.days for document in side) for side in sides]
-    parts = changes.explain(earlier, later, settled)
+    parts = [part for part in changes.explain(earlier, later, settled) if part.amount]
+    *falls, last_fall = waterfall([part.amount for part in parts])
     return {
         "both": [(side[-1], total_of(document.cost for document in side)) for side in sides],
         "parts": parts,
+        "falls": list(zip(parts, falls, strict=True)),
+        "last_fall": last_fall,
         "difference": sum(part.amount for part in parts),
         "is_uneven": abs(days[1] - days[0]) > 1,
         "adds_up": any(side[1:] for side in sides),

@@ -51,7 +51,7 @@ class UtilityAdmin(ScopedAdmin):
             _("Billing"),
             {
                 "fields": (
-                    "year_start_month",
+                    ("year_start_month", "financial_year_month"),
                     "billing_from",
                     ("is_scheduled", "approval"),
                     "payment_days",

@@ -7,12 +7,14 @@ from decimal import Decimal
 from django import template
 from django.utils import dateformat
 
+from tariffs.common.countries import country_name
 from tariffs.common.voices import pick, spoken, voice
 from tariffs.engine.quantities import METER_DECIMALS
 
 register = template.Library()
 register.filter("pick", pick)
 register.filter("spoken", spoken)
+register.filter("country", country_name)
 
 
 @register.filter

@@ -1,4 +1,4 @@
-"""Turns a template into an A4 PDF. Nothing is fetched but the project's own fonts."""
+"""Turns a template into a tagged A4 PDF. Nothing is fetched but the project's own fonts."""
 
 import atexit
 import re
@@ -53,7 +53,7 @@ def html_to_pdf(html: str) -> bytes:
         css, fonts, fetcher = _renderer()
         html = _INDENTATION.sub("\n", html)  # Each run of blanks costs the parser a token.
         return HTML(string=html, url_fetcher=fetcher).write_pdf(
-            stylesheets=[css], font_config=fonts
+            stylesheets=[css], font_config=fonts, pdf_variant="pdf/ua-1"
         )
 
 

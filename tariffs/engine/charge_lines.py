@@ -14,6 +14,13 @@ from tariffs.engine.segments import MissingFact, Segment
 from tariffs.engine.text import Kr, Message, say
 
 PER_YEAR = ("yearly", "quarterly")
+# How an explanation starts, by whether the charge has a quantity, and whether it is per year.
+_LEADS = {
+    (True, True): say("{quantity} {unit} at {price} kr a year.").template,
+    (False, True): say("{price} kr a year.").template,
+    (True, False): say("{quantity} {unit} at {price} kr.").template,
+    (False, False): say("{price} kr.").template,
+}
 
 
 @dataclass(slots=True)
@@ -126,16 +133,14 @@ def _line(run: _Run) -> Line:
             why = why + days
         elif first.share != ONE or len(weights) > 1:
             years, why = first.climate.years(period), why + _days_of_year(list(weights))
-        if charge.quantity:
-            lead = say(
-                "{quantity} {unit} at {price} kr a year.", quantity=quantity, unit=unit, price=price
-            )
-        else:
-            lead = say("{price} kr a year.", price=price)
-    elif charge.quantity:
-        lead = say("{quantity} {unit} at {price} kr.", quantity=quantity, unit=unit, price=price)
-    else:
-        lead = say("{price} kr.", price=price)
+    figures: dict[str, object] = {"price": price}
+    if charge.quantity:
+        figures |= {
+            "quantity": quantity,
+            "unit": unit,
+            "name": first.measures[charge.quantity].name,
+        }
+    lead = Message(_LEADS[bool(charge.quantity), charge.kind in PER_YEAR], figures)
     return Line(
         code=charge.code,
         kind=charge.kind,
@@ -149,6 +154,20 @@ def _line(run: _Run) -> Line:
         explanation=[lead, *why],
         spread=spread_by(weights),
     )
+
+
+def beside_figures(line: Line) -> list[Message]:
+    """The explanation for a bill, which has quantity and price in columns of their own."""
+    if not line.explanation or line.explanation[0].template not in _LEADS.values():
+        return line.explanation
+    lead, *rest = line.explanation
+    name = lead.values.get("name")
+    if line.kind == "usage":
+        days = {"first": line.period.start, "last": line.period.last_day}
+        return [say("{name} from {first} to {last}.", name=name, **days), *rest]
+    is_named = any(reason.values.get("name") == name for reason in rest)
+    basis = [say("It goes by: {name}.", name=name)] if name and not is_named else []
+    return [*basis, *[say("The price is per year.")] * (line.kind in PER_YEAR), *rest]
 
 
 def _days_of_year(segments: list[Segment]) -> list[Message]:

@@ -95,6 +95,13 @@ class Utility(Settling):
     year_start_month = models.PositiveSmallIntegerField(
         _("heating year starts in"), choices=MONTHS, default=1
     )
+    financial_year_month = models.PositiveSmallIntegerField(
+        _("financial year starts in"),
+        choices=MONTHS,
+        null=True,
+        blank=True,
+        help_text=_("Empty: with the heating year."),
+    )
     billing_from = models.DateField(
         _("bill from"),
         null=True,
@@ -295,6 +302,9 @@ class Utility(Settling):
 
     def year_of(self, day: date) -> Period:
         return heating_year(day, self.year_start_month)
+
+    def financial_year_of(self, day: date) -> Period:
+        return heating_year(day, self.financial_year_month or self.year_start_month)
 
     def clean(self) -> None:
         super().clean()

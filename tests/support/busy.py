@@ -14,6 +14,7 @@ from billing.imports.tables.columns import Layout
 from billing.invoicing import offers
 from billing.invoicing.delivery import mail, printing
 from billing.invoicing.inputs.context import Context
+from billing.invoicing.letters import mailings
 from billing.invoicing.models import Proposal
 from billing.ledger.booking import book_payment
 from billing.payments import refunds
@@ -46,6 +47,13 @@ def keep_busy(town, customer):
     customer.save()
     due = {refund.key for refund in refunds.refunds_due(utility, today) if refund.account}
     refunds.pay_out(utility, due, timezone.localtime(), None)
+    mailing = utility.mailings.create(
+        kind="message", title="Brev", text=f"Til {name}", made_on=today, left=[[customer.pk, None]]
+    )
+    mailings.write_some(mailing.pk)
+    site.meters.first().calculated.create(
+        first_day=agreement.moved_in, last_day=agreement.moved_in, energy=0, reason=f"{name} frøs."
+    )
     mail.queue_documents(utility, timezone.now())
     printing.make_print_file(utility)
 

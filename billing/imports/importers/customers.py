@@ -18,14 +18,20 @@ from billing.imports.tables.naming import in_both_languages, listed
 from billing.imports.tables.table import Row
 from billing.metering.models import Meter
 from billing.supply.models import Agreement, Customer, Property
+from billing.supply.models.customers import POSTAL
+from tariffs.common.countries import country_code
+from tariffs.common.voices import refusing_invalid
 from tariffs.engine import Refusal, say
+
+_AS_GIVEN = ["name", "second_name", "care_of", "country", "email", "phone", "language"]
+_AS_GIVEN += ["ean_no", "order_no", "account_string", "counts_as"]
 
 
 def run(job: Job) -> None:
     rows = sorted(job.rows(), key=lambda row: row["moved_in"])
     staying = Agreement.objects.filter(property__utility=job.utility, moved_out=None)
     addresses = {
-        pk: at for pk, *at in staying.values_list("pk", *(f"customer__{n}" for n in ADDRESS))
+        pk: at for pk, *at in staying.values_list("pk", *(f"customer__{n}" for n in POSTAL))
     }
     customers = _customers(job, rows)
     sites = import_properties(job, rows, customers)
@@ -46,9 +52,8 @@ def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
     for customer, own in customers.groups(rows, lambda: Customer(utility=job.utility)):
         _read_choice(job, own, "language", settings.LANGUAGES)
         _read_choice(job, own, "counts_as", Customer.CountsAs.choices)
-        values = agreed_values(
-            job, own, "name", "email", "phone", "language", "ean_no", "counts_as"
-        )
+        _read_country(job, own)
+        values = agreed_values(job, own, *_AS_GIVEN)
         postal = agreed_values(job, own, *(f"postal_{name}" for name in ADDRESS))
         addresses = [tuple(row[name] for name in ADDRESS) for row in own]
         # A known property's address says nothing new about where a known customer gets post.
@@ -57,18 +62,51 @@ def _customers(job: Job, rows: list[Row]) -> Upserts[Customer]:
         if addresses and _address_of(customer) not in addresses:
             values |= dict(zip(ADDRESS, addresses[-1], strict=True))
         values |= {name.removeprefix("postal_"): value for name, value in postal.items()}
+        if values.get("address", customer.address) != customer.address:
+            values = {"care_of": "", "country": ""} | values  # Those were of the old address.
         with job.checking(own[0], "customer_no"):
             doubted = ["name"] * identities.is_in_doubt(customer, own, values)
             customers.put(customer, own, values, doubted=doubted)
     customers.save(say("New customers"), say("Customers changed"))
+    _agents(job, rows, customers)
     return customers
+
+
+def _read_country(job: Job, rows: list[Row]) -> None:
+    for row in (row for row in rows if row["country"]):
+        with job.checking(row, "country"):
+            code = country_code(text := row.values.pop("country"))
+            if code is None:
+                raise Refusal(say("“{text}” is not a country. Give its name or code.", text=text))
+            row.values["country"] = code
+
+
+def _agents(job: Job, rows: list[Row], customers: Upserts[Customer]) -> None:
+    """Once all are stored, since a payer may come later in the file."""
+    for name in ("payer", "administrator"):
+        column, given = f"{name}_no", defaultdict(list)
+        for row in rows:
+            if row[column] and row.number in customers.of_row:
+                given[customers.of_row[row.number]].append(row)
+        for customer, own in given.items():
+            with job.checking(own[0], column), refusing_invalid():
+                old = getattr(customer, name)
+                agent = customers.known.get(agreed_values(job, own, column)[column])
+                if agent != old:
+                    setattr(customer, name, agent)
+                    customer.clean()
+                    customer.save(update_fields=[name])
+                    job.count(say("Payers and administrators"))
+                    subject = [say("customer"), customer.customer_no]
+                    is_billed = customer.documents.exists()
+                    job.change(own[0], subject, column, old, agent, needs_yes=is_billed)
 
 
 def _remember_addresses(job: Job, before: Mapping[int, list[str]]) -> None:
     """The file gave its leavers their new addresses before their moves were registered."""
     ended = Agreement.objects.filter(property__utility=job.utility, moved_out__isnull=False)
     for pk in before.keys() & set(ended.values_list("pk", flat=True)):
-        ended.filter(pk=pk).update(address_before=dict(zip(ADDRESS, before[pk], strict=True)))
+        ended.filter(pk=pk).update(address_before=dict(zip(POSTAL, before[pk], strict=True)))
 
 
 def _address_of(customer: Customer) -> tuple[str, ...]:

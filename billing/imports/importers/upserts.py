@@ -99,7 +99,8 @@ class Upserts(Generic[M]):
         is_doubted: bool,
     ) -> None:
         own = (f"meter_{name}", f"postal_{name}", f"{name}_no", name)
-        row, column = next((row, n) for n in own for row in rows if n in row.values)
+        given = ((row, n) for n in own for row in rows if n in row.values)
+        row, column = next(given, (rows[0], name))
         old = getattr(item, name)
         needs_yes = is_doubted or (column in PRICED and (is_billed or old not in (None, "")))
         if choices := dict(getattr(item._meta.get_field(name), "choices", None) or ()):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing import corrections
 from billing.invoicing.admin.pending import ISSUE
+from billing.invoicing.calculation.back_billing import too_far_back
 from billing.invoicing.inputs.context import Context
 from billing.supply.admin import PropertyAdmin
 from billing.supply.models import Property
@@ -46,7 +47,10 @@ def correct(self: ScopedAdmin, request: HttpRequest, site: Property) -> HttpResp
         "row": site,
         "template": "admin/invoicing/correction.html",
         "correction": correction,
-        "warnings": [*correction.holds, *map(spoken, correction.slips)],
+        "warnings": [
+            *correction.holds,
+            *map(spoken, (*correction.slips, *too_far_back(context, correction.drafts))),
+        ],
     }
     if correction.holds or not (correction.is_needed and request.user.has_perm(ISSUE)):
         agrees = _("The settlements and the budget agree with the register as it is now.")

@@ -20,12 +20,12 @@ from billing.supply.admin import PropertyAdmin
 from billing.supply.forms import MOVE_AHEAD
 from billing.supply.mending import Move, moves_at
 from billing.supply.models import Property
+from billing.supply.sales import sale_with
 from tariffs.common.admin import ScopedAdmin, tool
 from tariffs.common.asking import Asking, odd_day
 from tariffs.common.inputs import DateInput, posted
 from tariffs.common.voices import spoken
 from tariffs.engine import Refusal, say
-from tariffs.engine.text import Kr
 
 # Whoever registers a move can mend it. If they may not issue bills, the next run does that.
 MEND = "supply.change_agreement"
@@ -62,22 +62,12 @@ class MendingForm(Asking, forms.Form):
         except Refusal:
             return  # It comes back as the form's error when it is tried for real.
         yield from self.said(self.moves[values["move"]], values)
-        if correction.holds or correction.slips:
-            yield from (say("The bills wait."), *map(str, correction.holds), *correction.slips)
-        elif not correction.drafts:
-            yield say("No bill that is issued changes.")
-        for customer, amount, _budget in () if correction.slips else correction.differences:
-            if amount < 0:
-                yield say(
-                    "{customer} is credited {amount} kr.", customer=customer, amount=Kr(-amount)
-                )
-            elif amount:
-                yield say(
-                    "{customer} is billed {amount} kr more.", customer=customer, amount=Kr(amount)
-                )
+        yield from correction.effects()
 
     def said(self, move: Move, values: dict[str, Any]) -> Iterator[object]:
         yield say("The move of {day} is called off.", day=move.day)
+        if sale_with(move.newcomer):
+            yield say("So is the sale.")
         if move.leaver and (address := moves.address_before(move.leaver)):
             yield say(
                 "{customer} gets post at {address} again.",

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoicing.delivery import mail, sending
 from billing.invoicing.delivery.pdfs import read_intact
 from billing.invoicing.models import Letter, PrintFile
+from billing.invoicing.models.outbox import BARE
 from tariffs.common.admin import ReadOnly, ScopedAdmin, link, tool
 from tariffs.common.admin.tools import admin_url
 from tariffs.engine import Refusal, say
@@ -28,11 +29,11 @@ class LetterAdmin(ReadOnly, ScopedAdmin):
         "fault",
         "choice",
     )
-    list_select_related = ("customer", "document")
+    list_select_related = ("customer", "document", "copy_of", "notice")
     search_fields = ("customer__customer_no", "customer__name", "to")
     fields = (
         "customer",
-        "document",
+        "enclosed",
         "to",
         "subject",
         "sent_at",
@@ -45,6 +46,10 @@ class LetterAdmin(ReadOnly, ScopedAdmin):
     )
     actions = ("send_again", "do_not_send")
 
+    @admin.display(description=_("document"))
+    def enclosed(self, letter: Letter) -> str:
+        return link(letter.enclosure)
+
     def has_resend_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(SEND)
 
@@ -52,7 +57,7 @@ class LetterAdmin(ReadOnly, ScopedAdmin):
         description=_("Send again, as the customer now gets bills"), permissions=["resend"]
     )
     def send_again(self, request: HttpRequest, letters: QuerySet[Letter]) -> None:
-        chosen = list(letters.exclude(document=None).select_related("document", "customer"))
+        chosen = list(letters.exclude(BARE).select_related("document", "customer"))
         count = len(chosen) + sending.retry_mails(letters, timezone.now())
         for letter in chosen:
             sending.renew(letter, timezone.now())

@@ -24,7 +24,8 @@ from tariffs.models import Utility
 
 ISSUE, CHECK = "invoicing.add_document", "invoicing.add_run"
 Status = PendingCorrection.Status
-SOUND = Q(obstacle__isnull=True, is_slip=False)  # What can be issued without a look at each.
+# What can be issued without a look at each.
+SOUND = Q(obstacle__isnull=True, is_slip=False, warning__isnull=True)
 
 
 def start_correcting(utility: Utility) -> None:

@@ -61,7 +61,7 @@ def _send_document(
 def send(self: ScopedAdmin, request: HttpRequest, document: Document) -> HttpResponseBase:
     if document.customer.anonymised_on:
         raise Refusal(say("The customer is anonymised, so there is no address to send to."))
-    address = sending.address_of(document.customer)
+    address = sending.address_of(document.reader)
     on_paper = "paper" in request.POST or not address
     if request.method == "POST" and (on_paper or settings.HAS_MAIL_SERVER):
         return _send_document(self, request, document, on_paper)
@@ -76,6 +76,6 @@ def send(self: ScopedAdmin, request: HttpRequest, document: Document) -> HttpRes
         has_server=settings.HAS_MAIL_SERVER,
         letters=[letter for letter in letters if letter.sent_at or letter.error],
         seen=seen,
-        has_new_address=printing.has_new_address(document, document.customer),
+        has_new_address=printing.has_new_address(document, document.reader),
         credit_note=document.credit_notes.first(),
     )

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoicing import dispatch
 from billing.invoicing.admin.outbox import SEND, LetterAdmin
 from billing.invoicing.delivery import backlog, sending
+from billing.invoicing.delivery.readers import letters_of
 from billing.invoicing.models import Document, Letter, PrintFile
 from tariffs.common.admin import ScopedAdmin, tool
 from tariffs.common.admin.tools import admin_url
@@ -46,7 +47,7 @@ def _release(request: HttpRequest, utility: Utility, documents: QuerySet[Documen
         backlog.queue(utility, now)
         if answer == "skip":
             backlog.withhold(documents.filter(letter__choice=Letter.Choice.ASK))
-        letters = Letter.objects.filter(document__in=documents)
+        letters = letters_of(documents)
         if answer != "send":
             letters = letters.exclude(choice=Letter.Choice.ASK)
         if answer == "skip" or "skipped" not in request.POST:
@@ -58,7 +59,7 @@ def _release(request: HttpRequest, utility: Utility, documents: QuerySet[Documen
 
 
 def _start(utility: Utility, documents: QuerySet[Document]) -> None:
-    letters = Letter.objects.filter(document__in=documents)
+    letters = letters_of(documents)
     if sending.work(utility, letters):
         dispatch.hand_over(list(sending.pending(letters).values_list("pk", flat=True)))
 
@@ -73,7 +74,7 @@ def sending_page(
     **more: Any,
 ) -> HttpResponseBase:
     """First what will go where, then how far it has come, and at last the outcome."""
-    today, letters = timezone.localdate(), Letter.objects.filter(document__in=documents)
+    today, letters = timezone.localdate(), letters_of(documents)
     going = f"{here}{'&' if '?' in here else '?'}going=1" if "going=1" not in here else here
     if request.method == "POST":
         if (count := _release(request, utility, documents)) and row:

@@ -39,10 +39,16 @@ class BudgetChoice:
     period: Period
 
     @classmethod
-    def of(cls, context: Context, agreement: Agreement, years_ahead: int = 0) -> "BudgetChoice":
+    def of(
+        cls,
+        context: Context,
+        agreement: Agreement,
+        years_ahead: int = 0,
+        dossier: Dossier | None = None,
+    ) -> "BudgetChoice":
         year = context.utility.year_of(max(context.day, agreement.moved_in, context.billing_from))
         year = year.shifted(years=years_ahead)
-        dossier = dossier_of(context, agreement.property, year.start)
+        dossier = dossier or dossier_of(context, agreement.property, year.start)
         tenancy = dossier.tenancy(agreement.pk)
         period = periods.billable(context, dossier, tenancy.agreement, year)
         if period is None or period.end <= context.day:
@@ -72,11 +78,22 @@ class BudgetChoice:
     def as_it_stands(self) -> Budget | None:
         """The budget in force, or else the one that a run would make."""
         try:
-            return self.current or make_budget(
-                self.context, self.dossier, self.tenancy, self.period
-            )
+            return self.in_force()
         except Refusal:
             return None
+
+    def in_force(self) -> Budget:
+        """The same, but it says why there can be none."""
+        return self.current or make_budget(self.context, self.dossier, self.tenancy, self.period)
+
+    def with_rates_left(self) -> "BudgetChoice":
+        """This year, or the next if this one has no rate that is still to fall due."""
+        agreement = self.tenancy.agreement
+        is_due = any(rate.due_date >= self.context.day for rate in self.billed)
+        if is_due or self.slots or agreement.moved_out:
+            return self
+        following = self.of(self.context, agreement, 1, self.dossier)
+        return following if following.as_it_stands() else self
 
     def to_come(self, budget: Budget) -> list[PlannedRate]:
         return rates_to_come(self.context, self.dossier, self.tenancy.agreement, budget)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -66,6 +66,22 @@ class Correction(NamedTuple):
         for old, new in self.budgets:
             budgeted[new.agreement.customer] += new.total - old.total
         return [Difference(c, billed[c], budgeted[c]) for c in [*(billed | budgeted)]]
+
+    def effects(self) -> Iterator[object]:
+        """What it would do to the bills, for one who is about to cause it."""
+        if self.holds or self.slips:
+            yield from (say("The bills wait."), *map(str, self.holds), *self.slips)
+        elif not self.drafts:
+            yield say("No bill that is issued changes.")
+        for customer, amount, _budget in () if self.slips else self.differences:
+            if amount < 0:
+                yield say(
+                    "{customer} is credited {amount} kr.", customer=customer, amount=Kr(-amount)
+                )
+            elif amount:
+                yield say(
+                    "{customer} is billed {amount} kr more.", customer=customer, amount=Kr(amount)
+                )
 
     @property
     def details(self) -> list[Message]:

@@ -15,6 +15,7 @@ from billing.supply.models import Agreement, Customer, Property
 from tariffs.common.bulk import new_row
 from tariffs.common.voices import in_all_languages
 from tariffs.engine import Line, Period
+from tariffs.engine.charge_lines import beside_figures
 from tariffs.engine.money import ONE, rounded, total_of
 from tariffs.engine.quantities import PIECES
 
@@ -66,20 +67,22 @@ def new_draft(
         vat_free=total_of(line.amount for line in lines if not line.vat_percent),
         **fields,
     )
+    agent = None if document.reader is customer else document.reader
     content = Content(
-        language=customer.language,
+        language=(agent or customer).language,
         is_sample=context.utility.is_demo,
         title=in_all_languages(title),
         portal_url=settings.SITE_URL,
-        activation_code=customer.activation_code,
+        activation_code="" if agent else customer.activation_code,
         seller=context.seller,
-        buyer=party(customer),
+        buyer=party(customer, agreement),
+        recipient=party(agent) if agent else None,
         premises=party(site) if site else None,
     )
     return Draft(document, content, lines)
 
 
-def party(row: Customer | Property) -> Party:
+def party(row: Customer | Property, agreement: Agreement | None = None) -> Party:
     address = {"address": row.address, "postcode": row.postcode, "city": row.city}
     if isinstance(row, Property):
         return Party(number=row.property_no, **address)
@@ -88,6 +91,11 @@ def party(row: Customer | Property) -> Party:
         name=row.name,
         ean_no=row.ean_no,
         reference=row.buyer_reference,
+        second_name=row.second_name,
+        care_of=row.care_of,
+        country=row.country,
+        order_no=(agreement and agreement.order_no) or row.order_no,
+        account_string=(agreement and agreement.account_string) or row.account_string,
         **address,
     )
 
@@ -98,7 +106,7 @@ def frozen_line(line: Line) -> DocumentLine:
         code=line.code,
         kind=line.kind,
         name=in_all_languages(line.name),
-        explanation=in_all_languages(line.explanation),
+        explanation=in_all_languages(beside_figures(line)),
         period_start=line.period.start,
         period_end=line.period.end,
         quantity=rounded(line.quantity, 9),

@@ -20,7 +20,7 @@ from billing.invoicing.inputs.context import Context, RateSlot
 from billing.invoicing.inputs.dossiers import Dossier
 from billing.invoicing.inputs.facts import measured_facts
 from billing.invoicing.models import Document, DocumentLine, SettledMeter
-from billing.invoicing.models.content import Deduction, Share
+from billing.invoicing.models.content import Calculated, Deduction, Share
 from billing.invoicing.models.documents import CONTINUED, INTERIM, PART
 from billing.metering.consumption import Consumption, Stretch
 from billing.metering.logs import NoReading
@@ -100,6 +100,16 @@ def draft_settlement(context: Context, dossier: Dossier, tenancy: Tenancy, perio
     content.use = use_compared(context, dossier, agreement, facts, consumption)
     price_days = {line.period.start for line in bill.lines if line.kind == "usage"}
     draft.meters = [_settled(stretch) for stretch in consumption.joined(price_days)]
+    content.calculated = [
+        Calculated(
+            meter_no=row.meter.meter_no,
+            first_day=row.first_day,
+            last_day=row.last_day,
+            reason=row.reason,
+            how=row.how,
+        )
+        for row in dict.fromkeys(s.replaced.row for s in consumption.stretches if s.replaced)
+    ]
     if not is_last:
         content.note = in_all_languages(PROVISIONAL_NOTE)
         draft.document.content, draft.document.charged = content, draft.lines

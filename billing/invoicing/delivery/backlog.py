@@ -8,7 +8,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from billing.invoicing.delivery import mail
+from billing.invoicing.delivery.readers import gets_mail, letters_of
 from billing.invoicing.models import Document, Letter
+from billing.invoicing.models.outbox import BARE
 from tariffs.models import Utility
 
 NEW_FOR = timedelta(days=14)
@@ -34,8 +36,7 @@ def old_documents(utility: Utility, today: date) -> QuerySet[Document]:
         is_old = Q(issue_date__lt=today - NEW_FOR) | Q(period_end__lt=today - LONG_PAST)
         is_old &= Q(letter=None) | Q(letter__choice="", letter__sent_at=None)
         if _sent_by_schedule(utility).exists():
-            gets_mail = Q(customer__wants_paper=False, customer__email__gt="")
-            is_old &= Q(letter__to__gt="") | (Q(letter=None) & gets_mail)
+            is_old &= Q(letter__to__gt="") | (Q(letter=None) & gets_mail())
         waits |= is_old
     return utility.documents.filter(waits, customer__anonymised_on=None)
 
@@ -54,12 +55,12 @@ def queue(utility: Utility, now: datetime) -> None:
     if _has_mailed(utility):
         return
     old = old_documents(utility, timezone.localdate(now))
-    letters.filter(choice="", document__in=old).update(choice=Letter.Choice.ASK, next_try_at=None)
+    letters_of(old).filter(choice="").update(choice=Letter.Choice.ASK, next_try_at=None)
     if settings.HAS_MAIL_SERVER:  # An alert or a receipt that has waited so long is no news.
-        stale = letters.filter(document=None, attempts=0, next_try_at__lt=now - NEW_FOR)
+        stale = letters.filter(BARE, attempts=0, next_try_at__lt=now - NEW_FOR)
         stale.update(choice=Letter.Choice.SKIP, next_try_at=None)
 
 
 def withhold(documents: QuerySet[Document]) -> int:
     """Mark queued documents as not to be sent. Each can still be sent by hand."""
-    return mail.withdraw(Letter.objects.filter(document__in=documents))
+    return mail.withdraw(letters_of(documents))

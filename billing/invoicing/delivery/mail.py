@@ -12,10 +12,12 @@ from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from billing.invoicing.delivery.pdfs import pdf_name, pdf_of
+from billing.invoicing.delivery.pdfs import enclosed_in, pdf_name
+from billing.invoicing.delivery.readers import copies_of, reader_id
 from billing.invoicing.delivery.smtp import Courier, Failure, Fault
 from billing.invoicing.delivery.statement import Statement
-from billing.invoicing.models import Letter
+from billing.invoicing.models import Document, Letter
+from billing.invoicing.models.outbox import BARE
 from billing.supply.models import Customer
 from tariffs.common.locks import take_lock
 from tariffs.models import Utility
@@ -75,20 +77,24 @@ def queue_documents(utility: Utility, now: datetime) -> None:
     """Put new documents in the outbox."""
     take_lock("outbox", utility.pk)
     new = utility.documents.filter(number__gt=last_queued(utility)).order_by("number")
-    rows = new.values_list(
-        "pk", "customer_id", "customer__email", "customer__wants_paper"
-    ).iterator()
-    while batch := list(islice(rows, 2000)):
-        Letter.objects.bulk_create(
-            Letter(
-                customer_id=customer,
-                key=f"document {pk}",
-                document_id=pk,
-                to="" if paper else email,
-                next_try_at=now,
-            )
-            for pk, customer, email, paper in batch
+    rows = new.values_list("pk", reader_id()).iterator()
+    while batch := dict(islice(rows, 2000)):
+        readers = Customer.objects.only("email", "wants_paper").in_bulk(set(batch.values()))
+        letters = [
+            letter_to(readers[reader], f"document {pk}", now, document_id=pk)
+            for pk, reader in batch.items()
+        ]
+        letters += (
+            letter_to(other, f"copy {document.pk}", now, copy_of=document)
+            for document, other in copies_of(new.filter(pk__among=batch))
         )
+        Letter.objects.bulk_create(letters)
+
+
+def letter_to(customer: Customer, key: str, now: datetime, **enclosure: object) -> Letter:
+    """Not saved."""
+    to = "" if customer.wants_paper else customer.email
+    return Letter(customer=customer, key=key, to=to, next_try_at=now, **enclosure)
 
 
 def due(now: datetime) -> QuerySet[Letter]:
@@ -106,15 +112,29 @@ def withdraw(letters: QuerySet[Letter]) -> int:
     return unsent.update(choice=Letter.Choice.SKIP, next_try_at=None, **NO_FAULT)
 
 
+def redirect(unsent: QuerySet[Letter]) -> None:
+    """Follow a change of payer, and the end of a consent to copies."""
+    bills = unsent.filter(document__isnull=False).annotate(reader=reader_id("document__"))
+    for pk, reader in bills.exclude(customer=F("reader")).values_list("pk", "reader"):
+        Letter.objects.filter(pk=pk).update(customer=reader, refused_address="")
+    copies = unsent.filter(copy_of__isnull=False)
+    documents = Document.objects.filter(pk__in=copies.values("copy_of"))
+    agreed = {(document.pk, other.pk) for document, other in copies_of(documents)}
+    for pk, *whose in copies.values_list("pk", "copy_of", "customer"):
+        if tuple(whose) not in agreed:
+            Letter.objects.filter(pk=pk).delete()
+
+
 def readdress(letters: QuerySet[Letter], now: datetime) -> None:
     """Point the waiting ones at where each customer is reached now, however that was changed."""
-    waiting = letters.filter(next_try_at__isnull=False, keeps_address=False)
-    waiting = waiting.exclude(on_its_way(now))
+    waiting = letters.filter(next_try_at__isnull=False).exclude(on_its_way(now))
+    redirect(waiting)
+    waiting = waiting.filter(keeps_address=False)
     no_mail = Q(customer__email="") | Q(customer__email=F("refused_address"))
-    on_paper = Q(document__isnull=False) & (no_mail | Q(customer__wants_paper=True))
+    on_paper = ~BARE & (no_mail | Q(customer__wants_paper=True))
     email = Subquery(Customer.objects.filter(pk=OuterRef("customer")).values("email"))
     # Looking first spares SQLite's write lock, since there is seldom anything to do.
-    if (lost := waiting.filter(no_mail, document=None)).exists():
+    if (lost := waiting.filter(no_mail, BARE)).exists():
         withdraw(lost)
     for stale, to in (
         (waiting.filter(on_paper).exclude(to=""), ""),
@@ -153,7 +173,7 @@ def _note_failure(letter: Letter, failure: Failure, now: datetime) -> None:
     since = (letter.fault == fault and letter.failing_since) or now
     values: dict[str, object] = {"error": failure.text, "fault": fault, "failing_since": since}
     if now - since >= PATIENCE.get(fault, timedelta(0)):
-        if letter.document and fault in (Fault.MAILBOX, Fault.LATER):
+        if letter.enclosure and fault in (Fault.MAILBOX, Fault.LATER):
             values |= {"to": "", "refused_address": letter.to, "next_try_at": now}
         else:
             values["next_try_at"] = None
@@ -169,6 +189,9 @@ def _message(letter: Letter) -> EmailMessage:
             "statement": Statement.of(document),
         }
         subject, body = written(letter.customer, "document", context)
+    elif enclosure := letter.enclosure:
+        template = "notice" if letter.notice else "copy"
+        subject, body = written(letter.customer, template, {"enclosure": enclosure})
     sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
     message = EmailMessage(
         subject,
@@ -182,6 +205,6 @@ def _message(letter: Letter) -> EmailMessage:
     if letter.stop_url:  # RFC 2369 and RFC 8058.
         message.extra_headers["List-Unsubscribe"] = f"<{letter.stop_url}>"
         message.extra_headers["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
-    if document:
-        message.attach(pdf_name(document), pdf_of(document), "application/pdf")
+    if enclosure := letter.enclosure:
+        message.attach(pdf_name(enclosure), enclosed_in(letter), "application/pdf")
     return message

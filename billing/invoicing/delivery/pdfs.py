@@ -1,4 +1,4 @@
-"""A document's PDF. It is made when first needed, and then kept."""
+"""The PDF of a document or a notice. It is made when first needed, and then kept."""
 
 import hashlib
 from copy import copy
@@ -6,15 +6,17 @@ from io import BytesIO
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db.models import Q, QuerySet
 from django.http import FileResponse
 from django.template.loader import render_to_string
 from django.utils import translation
 
 from billing.invoicing.calculation.drafts import Draft
 from billing.invoicing.delivery.statement import Statement
-from billing.invoicing.models import Document, PrintFile, StoredPdf
+from billing.invoicing.models import Document, Letter, Notice, PrintFile, StoredPdf
 from tariffs.common.inputs import slug_of
 from tariffs.common.pdf import html_to_pdf
+from tariffs.engine import Refusal, say
 
 
 def html_of(document: Document, statement: Statement | None = None) -> str:
@@ -39,7 +41,7 @@ def sample_pdf(draft: Draft) -> bytes:
     return html_to_pdf(html_of(document, Statement(document, draft.lines, draft.meters)))
 
 
-def read_intact(stored: StoredPdf | PrintFile) -> bytes | None:
+def read_intact(stored: StoredPdf | PrintFile | Notice) -> bytes | None:
     try:
         with default_storage.open(stored.file.name) as file:
             pdf: bytes = file.read()
@@ -65,22 +67,75 @@ def pdf_of(document: Document) -> bytes:
     return pdf
 
 
-def pdf_name(document: Document) -> str:
-    title = document.content.title[document.content.language].lower().replace("/", "-")
-    return f"{slug_of(title)}-{document.number}.pdf"
+def draw_notice(notice: Notice, *, with_code: bool = True) -> bytes:
+    content = notice.content
+    context = {
+        "notice": notice,
+        "content": content,
+        "seller": content.seller,
+        "is_sample": content.is_sample,
+        "code": content.activation_code if with_code else "",
+    }
+    with translation.override(content.language):
+        return html_to_pdf(render_to_string("delivery/notice.html", context))
 
 
-def _without_code(document: Document) -> bytes:
+def _pdf_of_notice(notice: Notice) -> bytes:
+    if notice.file and (pdf := read_intact(notice)):
+        return pdf
+    if notice.data is None:
+        raise Refusal(say("The file is missing or damaged."))
+    pdf = draw_notice(notice)
+    name = default_storage.save(f"notices/{notice.pk // 1000}/{notice.pk}.pdf", ContentFile(pdf))
+    own = Notice.objects.filter(pk=notice.pk, file=notice.file.name or "")
+    if not own.update(file=name, sha256=hashlib.sha256(pdf).hexdigest()):
+        default_storage.delete(name)  # Another process was first.
+    return pdf
+
+
+def pdf_name(document: Document | Notice) -> str:
+    if isinstance(document, Notice):
+        title, mark = document.title, str(document.day)
+    else:
+        title, mark = document.content.title[document.content.language], str(document.number)
+    return f"{slug_of(title.lower().replace('/', '-'))}-{mark}.pdf"
+
+
+def _without_code(document: Document | Notice) -> bytes:
     """A copy that lets nobody into the customer's portal. It is not kept."""
+    if isinstance(document, Notice):
+        return draw_notice(document, with_code=False)
     copied = copy(document)
     copied.content = document.content.model_copy(update={"activation_code": ""})
     return html_to_pdf(html_of(copied))
 
 
-def pdf_response(document: Document, *, with_code: bool = True) -> FileResponse:
-    code = document.content.activation_code
-    hides_code = not with_code and code and code == document.customer.activation_code
-    pdf = _without_code(document) if hides_code else pdf_of(document)
+def _pdf(document: Document | Notice, with_code: bool) -> bytes:
+    code = (document.data or {}).get("activation_code")
+    if not with_code and code and code == document.customer.activation_code:
+        return _without_code(document)
+    return _pdf_of_notice(document) if isinstance(document, Notice) else pdf_of(document)
+
+
+def enclosed_in(letter: Letter) -> bytes:
+    enclosure = letter.enclosure
+    assert enclosure
+    return _pdf(enclosure, with_code=enclosure.customer_id == letter.customer_id)
+
+
+def undrawn(letters: QuerySet[Letter]) -> QuerySet[Letter]:
+    """Those whose own PDF is yet to be made. A copy has its original's."""
+    return letters.filter(Q(document__isnull=False, document__pdf=None) | Q(notice__file=""))
+
+
+def draw(letters: QuerySet[Letter]) -> None:
+    for letter in letters.select_related("document", "notice"):
+        if enclosure := letter.enclosure:
+            _pdf(enclosure, with_code=True)
+
+
+def pdf_response(document: Document | Notice, *, with_code: bool = True) -> FileResponse:
+    pdf = _pdf(document, with_code)
     response = FileResponse(BytesIO(pdf), as_attachment=True, filename=pdf_name(document))
     response["Cache-Control"] = "private, no-store"
     return response

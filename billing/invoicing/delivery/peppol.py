@@ -10,6 +10,7 @@ from lxml.builder import ElementMaker
 
 from billing.invoicing.models import Document, DocumentLine
 from billing.invoicing.models.content import Party, Seller
+from tariffs.common.countries import HOME
 from tariffs.engine import Refusal, say
 from tariffs.engine.lines import vat_on
 from tariffs.engine.money import plain, rounded
@@ -40,12 +41,15 @@ def _money(name: str, amount: Decimal) -> Element:
     return B(name, f"{amount + 0:.2f}", currencyID="DKK")
 
 
-def _address(party: Party | Seller) -> Element:
-    return A.PostalAddress(
+def _address(party: Party | Seller, name: str = "PostalAddress") -> Element:
+    care_of, country = (party.care_of, party.country) if isinstance(party, Party) else ("", "")
+    return A(
+        name,
         B.StreetName(_text(party.address)),
+        *([B.AdditionalStreetName(_text(f"c/o {care_of}"))] if care_of else []),
         B.CityName(_text(party.city)),
         B.PostalZone(_text(party.postcode)),
-        A.Country(B.IdentificationCode("DK")),
+        A.Country(B.IdentificationCode(country or HOME)),
     )
 
 
@@ -79,6 +83,15 @@ def _parties(document: Document) -> Iterator[Element]:
             A.PartyLegalEntity(B.RegistrationName(_text(buyer.name))),
         )
     )
+    if premises := document.content.premises:
+        place = B.ID(_text(premises.number)), _address(premises, "Address")
+        yield A.Delivery(A.DeliveryLocation(*place))
+
+
+def _ordering(document: Document, name: str) -> str:
+    """An institution turns down a bill that lacks it. It can then be given, and sent again."""
+    holders = document.content.buyer, document.agreement, document.customer
+    return _text(next(filter(None, (getattr(holder, name, "") for holder in holders)), ""))
 
 
 def _payment(document: Document) -> Element:
@@ -156,6 +169,7 @@ def e_invoice(document: Document) -> bytes:
     kind, sign = ("CreditNote", -1) if is_credit else ("Invoice", 1)
     prefixes: Any = {None: f"{_STEM}{kind}-2"} | _PREFIXES
     root = ElementMaker(namespace=prefixes[None], nsmap=prefixes)(kind)
+    order, account = (_ordering(document, name) for name in ("order_no", "account_string"))
     root.extend(
         [
             B.CustomizationID(
@@ -171,10 +185,12 @@ def e_invoice(document: Document) -> bytes:
             ),
             B.Note(_text(f"{'PRØVE: ' * content.is_sample}{content.title['da']}")),
             B.DocumentCurrencyCode("DKK"),
+            *([B.AccountingCost(account)] if account else []),
             B.BuyerReference(_text(content.buyer.reference or content.buyer.number)),
             A.InvoicePeriod(
                 B.StartDate(str(document.period_start)), B.EndDate(str(document.period.last_day))
             ),
+            *([A.OrderReference(B.ID(order))] if order else []),
             *(
                 A.BillingReference(A.InvoiceDocumentReference(B.ID(str(d.number))))
                 for d in [document.credits]

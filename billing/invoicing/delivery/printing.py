@@ -10,28 +10,34 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from billing.invoicing.delivery import mail
-from billing.invoicing.delivery.pdfs import pdf_of
-from billing.invoicing.models import Document, Letter, PrintFile
+from billing.invoicing.delivery.pdfs import enclosed_in
+from billing.invoicing.models import Document, Letter, Notice, PrintFile
 from billing.supply.models import Customer
 from tariffs.common.locks import take_lock
 from tariffs.common.pdf import html_to_pdf
+from tariffs.common.voices import pick
 from tariffs.models import Utility
 
 MAX_LETTERS = 2000  # The file is merged in memory. More letters make another file.
 
 
-def has_new_address(document: Document, customer: Customer) -> bool:
-    buyer = document.content.buyer
-    return any(getattr(buyer, name) != part for name, part in customer.address_parts().items())
+def has_new_address(document: Document | Notice, customer: Customer) -> bool:
+    shown, parts = document.content.addressee, customer.address_parts()
+    parts["number"] = customer.customer_no
+    return any(getattr(shown, name) != part for name, part in parts.items())
 
 
-def _cover(document: Document, customer: Customer) -> bytes | None:
+def _cover(letter: Letter) -> bytes | None:
     """A document keeps the address that it was issued with, so a new one needs a sheet in front."""
-    if not has_new_address(document, customer):
+    enclosure, customer = letter.enclosure, letter.customer
+    if enclosure is None or not has_new_address(enclosure, customer):
         return None
-    context = {"content": document.content, "seller": document.content.seller, "buyer": customer}
+    content = enclosure.content
+    context = {"content": content, "seller": content.seller, "buyer": customer}
     with translation.override(customer.language):
-        return html_to_pdf(render_to_string("delivery/cover.html", context))
+        title = enclosure if isinstance(enclosure, Notice) else pick(enclosure.content.title)
+        more = {"title": title, "is_copy": bool(letter.copy_of_id)}
+        return html_to_pdf(render_to_string("delivery/cover.html", context | more))
 
 
 def make_print_file(utility: Utility, only: QuerySet[Letter] | None = None) -> PrintFile | None:
@@ -40,17 +46,14 @@ def make_print_file(utility: Utility, only: QuerySet[Letter] | None = None) -> P
     waiting = mail.due(now).filter(customer__utility=utility, to="")
     if only is not None:
         waiting = waiting.filter(pk__in=only.values("pk"))
-    letters = list(waiting.select_related("document", "customer")[:MAX_LETTERS])
+    letters = list(waiting.select_related("document", "notice", "customer")[:MAX_LETTERS])
     if not letters:
         return None
     from pypdf import PdfWriter  # Slow to import, and most processes never need it.
 
     writer, merged = PdfWriter(), BytesIO()
     for letter in sorted(letters, key=lambda letter: (letter.customer_id, letter.pk)):
-        assert letter.document
-        for pdf in filter(
-            None, (_cover(letter.document, letter.customer), pdf_of(letter.document))
-        ):
+        for pdf in filter(None, (_cover(letter), enclosed_in(letter))):
             writer.append(BytesIO(pdf), import_outline=False)
             if len(writer.pages) % 2:  # So that each letter starts on a sheet of its own.
                 writer.add_blank_page()

@@ -10,8 +10,10 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from billing.invoicing.delivery import backlog, mail, printing
-from billing.invoicing.delivery.pdfs import pdf_of
+from billing.invoicing.delivery.pdfs import draw, undrawn
+from billing.invoicing.delivery.readers import gets_mail
 from billing.invoicing.models import Document, Letter
+from billing.invoicing.models.outbox import BARE
 from billing.supply.models import Customer
 from tariffs.common.locks import take_lock
 from tariffs.models import Utility
@@ -29,8 +31,10 @@ def address_of(customer: Customer) -> str:
 
 def sendings_of(document: Document) -> QuerySet[Letter]:
     """Its letter, and those that were sent before it. The newest is first."""
-    earlier = Q(key__startswith=f"document {document.pk} ")
-    return document.customer.letters.filter(Q(document=document) | earlier)
+    customer = document.customer
+    readers = [pk for pk in (customer.pk, customer.payer_id, customer.administrator_id) if pk]
+    earlier = Q(customer__in=readers, key__startswith=f"document {document.pk} ")
+    return Letter.objects.filter(Q(document=document) | earlier)
 
 
 def release(letters: QuerySet[Letter], now: datetime, *, on_paper: bool = False) -> int:
@@ -44,7 +48,9 @@ def release(letters: QuerySet[Letter], now: datetime, *, on_paper: bool = False)
         )
     )
     unsent = Letter.objects.filter(pk__in=letters.values("pk"), sent_at=None)
-    return unsent.exclude(mail.on_its_way(now)).update(
+    unsent = unsent.exclude(mail.on_its_way(now))
+    mail.redirect(unsent)
+    return unsent.update(
         to=to,
         keeps_address=on_paper,
         refused_address="",
@@ -56,14 +62,19 @@ def release(letters: QuerySet[Letter], now: datetime, *, on_paper: bool = False)
 
 def retry_mails(letters: QuerySet[Letter], now: datetime) -> int:
     """Make unsent mails due that carry no document, but not those that the customer has stopped."""
-    mails = letters.filter(document=None, sent_at=None).exclude(mail.on_its_way(now))
+    mails = letters.filter(BARE, sent_at=None).exclude(mail.on_its_way(now))
     mails = mails.exclude(choice=Choice.SKIP, stop_url__gt="")
     return mails.update(choice=Choice.SEND, next_try_at=now, **mail.NO_FAULT)
 
 
 @transaction.atomic
 def renew(letter: Letter, now: datetime, *, on_paper: bool = False) -> Letter:
-    """Make a document's letter due. One that is sent stays on record, and a new one follows it."""
+    """Make a letter with an enclosure due. One that is sent stays on record, and a new follows."""
+    if letter.sent_at and not letter.document:
+        letter = letter.customer.letters.get_or_create(
+            key=f"again {letter.pk}", notice=letter.notice, copy_of=letter.copy_of
+        )[0]
+        return renew(letter, now, on_paper=on_paper)
     if letter.sent_at:
         document, key = letter.document, letter.key
         Letter.objects.filter(pk=letter.pk).update(
@@ -119,9 +130,8 @@ def work(utility: Utility, letters: QuerySet[Letter]) -> bool:
             if len(failed) == len(ids):  # The server is down, and the rest would only wait for it.
                 same = ("error", "fault", "failing_since", "next_try_at")
                 left.exclude(to="").update(**{name: getattr(failed[0], name) for name in same})
-        elif lacking := Document.objects.filter(letter__in=left, pdf=None)[:AT_A_TIME]:
-            for document in lacking:
-                pdf_of(document)
+        elif (lacking := undrawn(left)[:AT_A_TIME]).exists():
+            draw(lacking)
         else:
             printing.make_print_file(utility, left)
         if time.monotonic() > stop:
@@ -150,13 +160,13 @@ def tally(utility: Utility, documents: QuerySet[Document], today: date) -> dict[
     is_sent, is_skipped = Q(letter__sent_at__isnull=False), Q(letter__choice=Choice.SKIP)
     is_old = Q(pk__in=backlog.old_documents(utility, today).values("pk"))
     is_new = Q(pk__in=unsent(documents).values("pk")) & ~is_old
-    gets_mail = Q(customer__wants_paper=False, customer__email__gt="")
+    by_mail = gets_mail()
     parts = {
-        "to_mail": is_new & gets_mail,
-        "to_print": is_new & ~gets_mail,
+        "to_mail": is_new & by_mail,
+        "to_print": is_new & ~by_mail,
         "failed": is_new & Q(letter__error__gt="", letter__to__gt=""),
         "old": is_old,
-        "old_to_mail": is_old & gets_mail,
+        "old_to_mail": is_old & by_mail,
         "skipped": is_skipped,
         "sent": is_sent,
         "mailed": is_sent & Q(letter__to__gt=""),

@@ -8,7 +8,7 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.inputs.payers import Payer
@@ -138,7 +138,10 @@ def load_dossiers(properties: QuerySet[Property]) -> list[Dossier]:
         PropertyChange.objects.filter(**on_site).select_related("category"), "property_id"
     )
     facts = _by(PropertyFact.objects.filter(**on_site), "property_id")
-    agreements = _by(Agreement.objects.filter(**on_site).select_related("customer"), "property_id")
+    held = Agreement.objects.filter(**on_site).select_related("customer")
+    agreements = _by(held, "property_id")
+    represented = [a.customer for a in held if a.customer.payer_id or a.customer.administrator_id]
+    prefetch_related_objects(represented, "payer", "administrator")
     options = _by(
         AgreementOption.objects.filter(**on_agreement).select_related("option", "agreement"),
         "agreement.property_id",

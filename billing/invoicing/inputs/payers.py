@@ -28,7 +28,8 @@ class Payer:
 def sent_by(customer: Customer) -> str:
     if customer.ean_no:
         return "einvoice"
-    return "email" if customer.email and not customer.wants_paper else "paper"
+    reader = customer.agent or customer
+    return "email" if reader.email and not reader.wants_paper else "paper"
 
 
 def payers_of(customer_ids: Collection[int]) -> dict[int, Payer]:

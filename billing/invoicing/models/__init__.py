@@ -3,6 +3,7 @@ from billing.invoicing.models.changes import Change
 from billing.invoicing.models.corrections import PendingCorrection
 from billing.invoicing.models.documents import Document, DocumentLine, SettledMeter, StoredPdf
 from billing.invoicing.models.edits import Edit
+from billing.invoicing.models.notices import Mailing, Notice, NoticeKind
 from billing.invoicing.models.offers import Offer
 from billing.invoicing.models.outbox import Letter, PrintFile
 from billing.invoicing.models.runs import Chunk, Heartbeat, Hold, Proposal, Run
@@ -18,6 +19,9 @@ __all__ = [
     "Heartbeat",
     "Hold",
     "Letter",
+    "Mailing",
+    "Notice",
+    "NoticeKind",
     "Offer",
     "PendingCorrection",
     "PlannedRate",

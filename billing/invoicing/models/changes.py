@@ -45,6 +45,7 @@ def _sites(condition: str) -> str:
 
 _OWN = _sites("x.id = c.property_id")
 _AGREEMENT = f"JOIN supply_agreement g ON g.id = c.agreement_id {_sites('x.id = g.property_id')}"
+_METER = f"JOIN metering_meter m ON m.id = c.meter_id {_sites('x.id = m.property_id')}"
 _TOWN = _sites("x.utility_id = c.utility_id")
 _HELD = "JOIN supply_agreement g ON g.property_id ="
 _CALENDAR = (
@@ -59,7 +60,7 @@ WATCHES = (
         "metering_reading",
         "meter_id day status energy volume_m3 e8 e9 flow_temp_c return_temp_c",
         "reading",
-        f"JOIN metering_meter m ON m.id = c.meter_id {_sites('x.id = m.property_id')}",
+        _METER,
         day="c.day",
     ),
     watch(
@@ -67,6 +68,12 @@ WATCHES = (
         "id property_id size_m3h unit digits e8_scale role installed_on removed_on",
         "meter",
         _OWN,
+    ),
+    watch(
+        "metering_calculateduse",
+        "meter_id first_day last_day energy volume_m3",
+        "calculated",
+        _METER,
     ),
     watch("metering_pastuse", "property_id year energy_mwh", "past_use", _OWN),
     watch("metering_degreedays", "utility_id month degree_days", "weather", _TOWN, day="c.month"),
@@ -151,6 +158,7 @@ class Change(models.Model):
     class Cause(models.TextChoices):
         READING = "reading", _("A reading")
         METER = "meter", _("A meter")
+        CALCULATED = "calculated", _("Calculated use")
         PAST_USE = "past_use", _("An earlier year's use")
         WEATHER = "weather", _("Degree days")
         PROPERTY = "property", _("The property's area or facts")

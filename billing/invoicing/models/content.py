@@ -24,6 +24,11 @@ class Party(_Stored):
     city: str
     ean_no: str = ""
     reference: str = ""
+    second_name: str = ""
+    care_of: str = ""
+    country: str = ""  # An ISO code. Empty is Denmark.
+    order_no: str = ""
+    account_string: str = ""
 
 
 class Seller(_Stored):
@@ -111,18 +116,30 @@ class Use(_Stored):
     co2_kg_per_mwh: Decimal | None
 
 
+class Calculated(_Stored):
+    """Days for which a calculated use is billed in place of what the meter counted."""
+
+    meter_no: str
+    first_day: date
+    last_day: date
+    reason: str
+    how: Texts
+
+
 class Owed(_Stored):
     pay_by: date
     amount: Decimal
 
 
 class Content(_Stored):
-    format: int = 2  # 1 and 2 differ only in how they are sealed.
+    # Format 1 is sealed another way, and its lines' explanations repeat quantity and price.
+    format: int = 2
     language: str
     is_sample: bool
     title: Texts
     seller: Seller
     buyer: Party
+    recipient: Party | None = None  # The payer or administrator whom it is addressed to.
     premises: Party | None
     portal_url: str = ""
     activation_code: str = ""  # Until the customer has used it.
@@ -135,6 +152,7 @@ class Content(_Stored):
     deductions: list[Deduction] = Field(default_factory=list)
     budget: BudgetDetails | None = None
     use: Use | None = None
+    calculated: list[Calculated] = Field(default_factory=list)
     # Where a settlement trues up: the year's earlier ones with their cost, and the year's use.
     earlier: list[Share] = Field(default_factory=list)
     year_use: Use | None = None
@@ -144,6 +162,31 @@ class Content(_Stored):
     owed_before: list[Owed] = Field(default_factory=list)
     set_off: Decimal = Decimal(0)
     pay_by: date | None = None  # Where that is not the document's own deadline.
+
+    @property
+    def addressee(self) -> Party:
+        return self.recipient or self.buyer
+
+
+class Block(_Stored):
+    """A part of a notice, finished in its reader's language."""
+
+    heading: str = ""
+    figures: list[tuple[str, str]] = Field(default_factory=list)  # Shown large, with their labels.
+    text: str = ""
+    table: list[list[str]] = Field(default_factory=list)  # The first row has the headings.
+    has_total: bool = False
+
+
+class NoticeContent(_Stored):
+    language: str
+    is_sample: bool
+    seller: Seller
+    addressee: Party
+    premises: Party | None
+    portal_url: str
+    activation_code: str = ""
+    blocks: list[Block]
 
 
 class OfferLine(_Stored):

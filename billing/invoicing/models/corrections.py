@@ -39,6 +39,7 @@ class PendingCorrection(models.Model):
     gist = models.CharField(max_length=64)  # While it is the same, a dismissal holds.
     obstacle = models.JSONField(null=True)  # Why it cannot be worked out, in every language.
     is_slip = models.BooleanField(default=False)
+    warning = models.JSONField(null=True)  # That it bills too far back, in every language.
     reason = models.CharField(max_length=200, blank=True)  # Staff's words for the credit note.
 
     class Meta:

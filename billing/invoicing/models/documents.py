@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.models.content import Content
+from billing.ledger.claims import CHARGES
 from billing.ledger.models import Entry
 from billing.metering.models import Meter
 from billing.supply.models import Agreement, Customer, Property
@@ -144,6 +145,11 @@ class Document(models.Model):
     @property
     def period(self) -> Period:
         return Period(self.period_start, self.period_end)
+
+    @property
+    def reader(self) -> Customer:
+        """Whom it is sent to now. A notice about late payment must reach the one who owes."""
+        return (None if self.kind in CHARGES else self.customer.agent) or self.customer
 
     @property
     def before_fee(self) -> Amounts:

@@ -5,9 +5,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoicing.models.documents import Document
+from billing.invoicing.models.notices import Notice
 from billing.supply.models import Customer
 from tariffs.common.voices import spoken
 from tariffs.models import Utility
+
+BARE = models.Q(document=None, copy_of=None, notice=None)  # A mail that cannot go on paper.
 
 
 class PrintFile(models.Model):
@@ -33,7 +36,7 @@ class PrintFile(models.Model):
 
 
 class Letter(models.Model):
-    """A mail, or without `to` a letter on paper. A document's text is written when it is sent."""
+    """A mail, or without `to` a letter on paper. With an enclosure, it is written when sent."""
 
     class Choice(models.TextChoices):
         ASK = "ask", _("Old: waits for your decision")
@@ -54,6 +57,12 @@ class Letter(models.Model):
     key = models.CharField(max_length=100)  # What it is about, so that it is queued once.
     document = models.OneToOneField(
         Document, models.PROTECT, null=True, related_name="letter", verbose_name=_("document")
+    )
+    copy_of = models.ForeignKey(
+        Document, models.PROTECT, null=True, related_name="copies", verbose_name=_("copy of")
+    )
+    notice = models.ForeignKey(
+        Notice, models.CASCADE, null=True, related_name="letters", verbose_name=_("letter")
     )
     to = models.EmailField(_("to"), blank=True)
     # Else `to` follows the customer until it is sent.
@@ -84,4 +93,16 @@ class Letter(models.Model):
         verbose_name_plural = _("outbox")
 
     def __str__(self) -> str:
-        return self.subject or str(self.document)
+        return self.subject or str(self.enclosure)
+
+    @property
+    def enclosure(self) -> Document | Notice | None:
+        return self.document or self.copy_of or self.notice
+
+    @property
+    def fate(self) -> str:
+        if self.sent_at:
+            return _("Mailed to %s") % self.to if self.to else str(_("Printed for the post"))
+        if self.choice == self.Choice.SKIP:
+            return self.get_choice_display()
+        return " ".join([str(_("Not sent yet.")), self.error]).strip()

@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from billing.supply.models.customers import Customer
+from billing.supply.models.customers import Customer, Ordering
 from billing.supply.models.properties import Property
 from tariffs.common.bulk import loaded_in_bulk
 from tariffs.common.fields import EndField, ExactField
@@ -31,7 +31,7 @@ HAS_DAYS = Q(moved_out=None) | Q(moved_out__gt=F("moved_in"))
 
 
 @loaded_in_bulk
-class Agreement(models.Model):
+class Agreement(Ordering):
     utility_path = "property__utility"
     guards = (
         Guard("INSERT", "Two agreements cannot hold a property on the same day", _OVERLAP),
@@ -76,6 +76,11 @@ class Agreement(models.Model):
         _("owner of an empty property"),
         default=False,
         help_text=_("The owner pays no moving fee when the next tenant moves in."),
+    )
+    copy_to_owner = models.BooleanField(
+        _("the owner gets a copy of each bill"),
+        default=False,
+        help_text=_("Only with the customer's consent. It ends when the property is sold."),
     )
     called_off = models.BooleanField(_("called off"), default=False, editable=False)
     # The customer's address when the move out was registered, in case it is called off.

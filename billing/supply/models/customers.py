@@ -1,5 +1,7 @@
 """Customers: who is billed, and where the bills go."""
 
+import re
+
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
@@ -10,11 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from stdnum import ean
 
 from tariffs.common.bulk import loaded_in_bulk
+from tariffs.common.countries import abroad, country_name
 from tariffs.common.fields import CompactField
 from tariffs.common.validators import digits
 from tariffs.models import Utility
 
 ADDRESS = ("address", "postcode", "city")
+POSTAL = (*ADDRESS, "care_of", "country")  # A customer's.
 
 
 def validate_ean(number: str) -> None:
@@ -44,8 +48,18 @@ class Addressed(models.Model):
         return f"{self.address}, {self.postcode} {self.city}"
 
 
+class Ordering(models.Model):
+    """What an institution wants on its e-invoices. An agreement's goes before a customer's."""
+
+    order_no = models.CharField(_("order number"), max_length=50, blank=True, default="")
+    account_string = models.CharField(_("account string"), max_length=100, blank=True, default="")
+
+    class Meta:
+        abstract = True
+
+
 @loaded_in_bulk
-class Customer(Addressed):
+class Customer(Addressed, Ordering):
     """The address is where bills are sent, which need not be where the heat goes."""
 
     class CountsAs(models.TextChoices):
@@ -58,6 +72,29 @@ class Customer(Addressed):
     # Text of at most 15 characters, as Betalingsservice keeps it.
     customer_no = models.CharField(_("customer number"), max_length=15)
     name = models.CharField(_("name"), max_length=200)
+    second_name = models.CharField(_("second name"), max_length=200, blank=True, default="")
+    care_of = models.CharField("c/o", max_length=100, blank=True, default="")
+    country = models.CharField(
+        _("country, if abroad"), max_length=2, choices=abroad, blank=True, default=""
+    )
+    payer = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="pays_for",
+        verbose_name=_("another payer"),
+        help_text=_("Gets the bills, and sees those in the portal. The debt stays the customer's."),
+    )
+    administrator = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="administers",
+        verbose_name=_("administrator"),
+        help_text=_("Uses the customer's portal, and gets the bills unless there is a payer."),
+    )
     email = models.EmailField(_("e-mail"), blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
     language = models.CharField(
@@ -121,3 +158,31 @@ class Customer(Addressed):
 
     def __str__(self) -> str:
         return f"{self.customer_no} {self.name}"
+
+    @property
+    def agent(self) -> "Customer | None":
+        """Who gets the bills in the customer's place."""
+        return self.payer or self.administrator
+
+    def address_parts(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in POSTAL}
+
+    def one_line_address(self) -> str:
+        care_of = self.care_of and f"c/o {self.care_of}"
+        parts = care_of, super().one_line_address(), country_name(self.country)
+        return ", ".join(filter(None, parts))
+
+    def clean(self) -> None:
+        self.care_of = re.sub(r"(?i)^c/o\s*", "", self.care_of)
+        for name in ("payer", "administrator"):
+            if (agent := getattr(self, name)) and (cause := self._objection(agent)):
+                raise ValidationError(f"{agent}: {cause}")
+
+    def _objection(self, agent: "Customer") -> object:
+        if agent.pk == self.pk:
+            return _("A customer cannot be their own payer or administrator.")
+        if agent.anonymised_on or agent.utility_id != self.utility_id:
+            return _("Choose a present customer of the same utility.")
+        if agent == self.agent and agent.ean_no and agent.ean_no != self.ean_no:
+            return _("E-invoices go by the customer's own EAN number, so give it here too.")
+        return None

@@ -1,5 +1,7 @@
 """Properties, and the dated figures that a tariff prices them by."""
 
+from datetime import date
+
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Upper
@@ -45,7 +47,9 @@ class Property(Addressed, Areas):
         blank=True,
         related_name="owned",
         verbose_name=_("owner"),
-        help_text=_("Pays while nobody else has an agreement."),
+        help_text=_(
+            "Pays while nobody else has an agreement. For a new owner, register a sale instead."
+        ),
     )
     connected_on = models.DateField(_("day of connection"), null=True, blank=True)
     works_started_on = models.DateField(_("day the works began in the area"), null=True, blank=True)
@@ -70,6 +74,32 @@ class Property(Addressed, Areas):
 
     def __str__(self) -> str:
         return f"{self.property_no} {self.address}"
+
+    def owner_on(self, day: date) -> Customer | None:
+        """`owner` is the latest, also before a sale that lies ahead."""
+        sale = next((sale for sale in self.sales.all() if sale.day > day), None)
+        return sale.seller if sale else self.owner
+
+
+class Sale(models.Model):
+    """The buyer is the next sale's seller, or else the property's owner."""
+
+    utility_path = "property__utility"
+
+    property = models.ForeignKey(Property, models.CASCADE, related_name="sales")
+    day = models.DateField(_("day of takeover"))
+    seller = models.ForeignKey(
+        Customer, models.PROTECT, null=True, related_name="sold", verbose_name=_("seller")
+    )
+
+    class Meta:
+        ordering = ("day",)
+        constraints = (models.UniqueConstraint(fields=["property", "day"], name="one_sale_a_day"),)
+        verbose_name = _("sale")
+        verbose_name_plural = _("sales")
+
+    def __str__(self) -> str:
+        return spoken(self.day)
 
 
 class PropertyChange(Areas):

@@ -21,7 +21,7 @@ from tariffs.common.admin.history import change_message
 from tariffs.common.admin.tools import admin_url, main_url
 from tariffs.common.inputs import posted
 
-EVENTS, MOST_EVENTS = 15, 2000
+EVENTS, MOST_EVENTS, NAMED = 15, 2000, 10
 ON_THE_PAGE = ("overview", "payment")  # Tools that need no place under "More".
 
 CustomerAdmin.main_page = "overview"
@@ -30,7 +30,27 @@ CustomerAdmin.main_page = "overview"
 class ContactForm(forms.ModelForm):
     class Meta:
         model = Customer
-        fields = ("email", "phone", "address", "postcode", "city", "wants_paper")
+        fields = (
+            "email",
+            "phone",
+            "care_of",
+            "address",
+            "postcode",
+            "city",
+            "country",
+            "wants_paper",
+        )
+
+
+def _parties(customer: Customer) -> list[tuple[object, list[tuple[str, object]]]]:
+    roles: dict[Any, Any] = {
+        _("payer"): [customer.payer],
+        _("administrator"): [customer.administrator],
+        _("pays for"): customer.pays_for.all()[:NAMED],
+        _("administers"): customer.administers.all()[:NAMED],
+        _("owns"): customer.owned.all()[:NAMED],
+    }
+    return [(role, [(main_url(row), row) for row in rows if row]) for role, rows in roles.items()]
 
 
 def _events(request: HttpRequest, customer: Customer) -> dict[str, Any]:
@@ -61,6 +81,7 @@ def overview(self: ScopedAdmin, request: HttpRequest, customer: Customer) -> Htt
             (url, label) for url, label in self.buttons(request, customer) if url not in own
         ],
         "contact_form": ContactForm(instance=customer),
+        "parties": _parties(customer),
         "note_form": NoteForm(),
         **_events(request, customer),
     }

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.metering.admin import MeterAdmin
 from portal.office.watch import cooling, missing
-from portal.office.watch.kept import LISTING, Rows
+from portal.office.watch.kept import LISTING, REFERENCES_C, Rows
 from portal.office.watch.lists import LISTS, Column
 from portal.office.watch.rows import Row
 from tariffs.common.admin import ScopedAdmin, tool
@@ -25,7 +25,6 @@ from tariffs.common.voices import voice
 from tariffs.engine.period import year_name
 
 TITLE = _("Watch lists")
-REFERENCES_C = (20, 25, 30, 35, 40)
 
 
 def _chosen(request: HttpRequest, name: str, choices: dict[str, Any], default: object = "") -> str:
@@ -84,6 +83,8 @@ def watch(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         template="office/watch.html",
         lists=LISTS,
         key=key,
+        term=term,
+        utility=utility,
         watched=watched,
         rule=rule,
         selects=selects,

@@ -7,12 +7,13 @@ from datetime import date
 from typing import Any
 
 from billing.invoicing.kept import LARGE, Figure
-from portal.office.watch import missing
+from portal.office.watch import cooling, missing
 from portal.office.watch.lists import LISTS
 from portal.office.watch.rows import Row, rows_of
 from tariffs.models import Utility
 
 NEED_FRESH_READINGS = ("silent", "stopped", "sudden", "constant")
+REFERENCES_C = (20, 25, 30, 35, 40)
 _BUNDLE = 100
 
 
@@ -52,6 +53,16 @@ def _listing(utility: Utility, today: date, key: str, term: int = 0) -> Listing:
         [pickle.dumps(found[at : at + _BUNDLE]) for at in range(0, len(found), _BUNDLE)],
         missing.all_quiet_since(utility, today) if key in NEED_FRESH_READINGS else None,
     )
+
+
+def usual_term(utility: Utility, today: date, key: str, chosen: int | None = None) -> int:
+    """What a list goes by, unless another that it offers is `chosen`."""
+    offered = [0]
+    if key == "year_end":
+        offered = [year.start.year for year in missing.ended_years(utility, today)]
+    elif key == "cooling":
+        offered = [cooling.REFERENCE_C, *REFERENCES_C]
+    return chosen if chosen in offered else offered[0]
 
 
 LISTING = Figure("watch", _listing, from_homes=LARGE)

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing.arrears.consumers import businesses_among
 from billing.invoicing.delivery.pdfs import pdf_of
 from billing.invoicing.models import Change, DocumentLine, PendingCorrection
+from billing.supply.consumers import businesses_among
 from billing.supply.models import Customer
 from tariffs.common.admin.tools import admin_url
 from tariffs.files.loading import SHEETS

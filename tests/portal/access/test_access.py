@@ -20,17 +20,19 @@ PUBLIC = """
     account_login account_signup choose_login account_logout account_inactive
     account_reset_password account_reset_password_done account_reset_password_from_key
     account_reset_password_from_key_done socialaccount_login_cancelled socialaccount_login_error
-    openid_connect_login openid_connect_callback set_language health portal:stop_mails
+    openid_connect_login openid_connect_callback set_language health portal:stop_mails report_move
     prices:index prices:sheet prices:colour prices:logo prices:pdf prices:calculator
     prices:connection api-1:openapi-json api-1:openapi-view api-1:api-root admin:login
 """
 ANY_LOGIN = """
     account_change_password account_set_password portal:documents api-1:homes api-1:documents
+    portal:notices
 """
 OWNER = """
     portal:overview portal:forecast portal:account portal:my_prices portal:use portal:cooling
     portal:why portal:document portal:pdf portal:service portal:mails portal:tokens portal:my_data
     portal:receipt portal:errand api-1:consumption api-1:forecast api-1:pdf portal:logins
+    portal:notice portal:owned
 """
 METER_SYSTEM = "api-1:readings"
 STAFF = """
@@ -75,15 +77,30 @@ def victim(horsens):
         yield victim.get()
 
 
-@pytest.mark.parametrize("visitor", ["anonymous", "customer", "former tenant", "staff"])
+@pytest.mark.parametrize(
+    "visitor", ["anonymous", "customer", "former tenant", "staff", "owner", "former agent"]
+)
 def test_nobody_else_gets_in(horsens, town, victim, visitor):
+    """The owner may learn the tenant's name, and the former agent is another's payer now."""
+    secrets = SECRETS[1:] if visitor == "owner" else SECRETS
+    if visitor == "owner":
+        horsens.utility.properties.update(owner=horsens.customer(2))
+        victim.agreements.update(copy_to_owner=True)
+    if visitor == "former agent":
+        agent = horsens.customer(2)
+        horsens.utility.customers.filter(pk=victim.pk).update(payer=agent, administrator=agent)
+        with time_machine.travel("2024-10-20"):
+            horsens.bill("2024-10-20")
+        assert victim.documents.first().content.recipient.number == "2"
+        horsens.utility.customers.update(payer=None, administrator=None)
+        horsens.utility.customers.filter(customer_no=1).update(payer=agent, administrator=agent)
     client, headers = Client(), {}
     home, owner = victim.agreements.get().pk, victim.accesses.get().user
     values = {"slug": "horsens", "utility": "horsens", "home_id": home, "kind": "details"}
     values |= {"number": victim.documents.first().number, "app_label": "supply"}
     values["pk"] = victim.requests.get().pk
     if visitor != "anonymous":
-        number = {"customer": 2, "former tenant": 1}.get(visitor)
+        number = {"former tenant": 1, "staff": None}.get(visitor, 2)
         user = (
             customer_user(horsens, number) if number else staff_user(town("naestved", "2025-01-01"))
         )
@@ -97,6 +114,8 @@ def test_nobody_else_gets_in(horsens, town, victim, visitor):
         if rule == "own utility":
             row = within(model.objects.all(), [horsens.utility.pk]).last()
             assert row, f"{name} needs a row to try"
+        if name == "portal:notice":
+            row = victim.notices.get()
         given = values | dict.fromkeys(("pk", "object_id", "id"), row.pk) if row else values
         url = address(route, given)
         url += f"?home={home}" if rule == "owner" else ""
@@ -107,7 +126,7 @@ def test_nobody_else_gets_in(horsens, town, victim, visitor):
                 client.force_login(user)
             response = send(url, headers=headers)
             body = response.getvalue().decode(errors="replace")
-            assert not any(secret in body for secret in SECRETS), url
+            assert not any(secret in body for secret in secrets), url
             may_open = {"public"} | ({"login"} if visitor != "anonymous" else set())
             if visitor == "staff":
                 may_open |= {"staff"} if "<" in route else {"staff", "own utility"}

@@ -16,7 +16,7 @@ from tests.support.logins import PASSWORD, broker, customer_user, log_in
 from tests.support.visitor import Visitor
 
 
-@pytest.fixture(params=[340, 1280])
+@pytest.fixture(params=[320, 1280])
 def visitor(request, page):
     visitor = Visitor(page, request.param, f"{request.param}-{request.function.__name__[5:20]}")
     yield visitor

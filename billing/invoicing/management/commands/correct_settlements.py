@@ -5,6 +5,7 @@ from django.core.management import CommandError
 from django.db.models import Q
 
 from billing.invoicing import corrections, dispatch, rechecks, runs
+from billing.invoicing.calculation.back_billing import too_far_back
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.management.correcting import CorrectingCommand
 from billing.invoicing.models import Change, Run
@@ -43,7 +44,7 @@ class Command(CorrectingCommand):
         if correction.holds:
             raise CommandError("\n".join(map(str, correction.holds)))
         self.show(correction)
-        for slip in correction.slips:
+        for slip in (*correction.slips, *too_far_back(context, correction.drafts)):
             self.stderr.write(f"Warning: {spoken(slip)}")
         if not options["dry_run"]:
             issued = corrections.correct(context, site, reason, seen=correction.fingerprint)
@@ -54,6 +55,8 @@ class Command(CorrectingCommand):
             self.show(correction)
             for hold in correction.holds:
                 self.stderr.write(f"Held: {hold}")
+            for warning in too_far_back(context, correction.drafts):
+                self.stderr.write(f"Warning: {spoken(warning)}")
             for slip in correction.slips:
                 self.stderr.write(
                     f"Would wait: {correction.differences[0].customer}: {spoken(slip)}"
@@ -69,7 +72,9 @@ class Command(CorrectingCommand):
         )
         self._finish("Checking", runs.create_correcting_run(utility, context.day))
         ready = rechecks.waiting(utility).filter(obstacle__isnull=True, is_slip=False)
-        for _row, differences in rechecks.with_customers(ready):
+        for row, differences in rechecks.with_customers(ready):
+            if row.warning:
+                self.stderr.write(f"Warning: {pick(row.warning)}")
             for customer, billed, budget in differences:
                 change = f", budget {budget:+} kr" if budget else ""
                 self.stdout.write(f"{customer}: {billed:+} kr{change}")

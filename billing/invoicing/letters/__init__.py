@@ -1,0 +1,1 @@
+"""Letters that are no bills: what each says, and mailing them to many."""
