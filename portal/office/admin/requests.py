@@ -99,7 +99,7 @@ class RequestAdmin(ReadOnly, ScopedAdmin):
         if site is None:
             return self.page(request, _("Approve"), row=made, form=choice, method="get", **page)
         page |= {
-            "site": site,
+            "found": site,
             "is_registered": reported_moves.is_registered(made, site),
             "warnings": [spoken(doubt) for doubt in reported_moves.doubts(made, site)],
         }

@@ -57,6 +57,7 @@ def readers():
 def year_read(town):
     """No. 1 used 18.1 MWh in 2025 and no. 2 used 2. No. 3 is a business, and gets paper."""
     year_read = town("hjordkaer", "2025-01-01")
+    year_read.publish("2026-01-01", 480)
     year_read.customers({}, {"budget_mwh": 2}, {"email": "", "counts_as": "business"})
     uses = {"M1": "18.1", "M2": 2, "M3": 30}
     year_read.readings(*((meter, "2025-01-01", 0) for meter in uses))

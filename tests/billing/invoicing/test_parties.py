@@ -77,7 +77,7 @@ def test_a_file_gives_a_second_name_c_o_and_a_country(street):
     assert "Prøve Kunde 1 Anden Kunde c/o Vært Storgata 1 0155 Oslo NORGE" in text
     file = street.file("")
     street.run("export_collections", "--month", "2025-02", "--output", file)
-    assert "0155 Oslo, Norge" in file.read_text("latin-1")
+    assert all(part in file.read_text("latin-1") for part in ("c/o Vært", "0155 Oslo", "Norge"))
     refusal = street.load("customers", [street.house(1, country="Atlantis")], check=False)
     assert "Atlantis" in refusal.err
 
@@ -214,9 +214,9 @@ def test_a_sale_that_is_learnt_late_moves_the_settled_days_to_the_buyer(street, 
     site = let_home(street)
     register_move(site, date(2025, 3, 1), None, reported_on=date(2025, 1, 15))
     street.move("2025-06-01")
-    street.readings(*(("M1", f"2025-0{month}-01", month) for month in (1, 3, 4, 6)))
-    street.bill("2025-06-02")
     with office(street, "2025-06-10") as client:
+        street.readings(*(("M1", f"2025-0{month}-01", month) for month in (1, 3, 4, 6)))
+        street.bill("2025-06-02")
         url = admin_url(site, "sell")
         asked = submit(client, url, {"day": "1.4.2025", "buyer": street.customer(3).pk})
         assert "Prøve Kunde 2 krediteres" in asked.text

@@ -21,6 +21,7 @@ ADD = "/admin/metering/calculateduse/add/"
 def stopped(town):
     """It used 18 MWh in 2024's 2,800 degree days, and counted nothing in November 2025's 420."""
     stopped = town("hjordkaer", "2025-01-01")
+    stopped.publish("2026-01-01", 480)
     stopped.customers({})
     months = [{"month": f"2024-{m}", "degree_days": 200 + 100 * (m < 5)} for m in range(1, 13)]
     stopped.load("degree_days", [*months, {"month": "2025-11", "degree_days": 420}])

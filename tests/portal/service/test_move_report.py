@@ -9,6 +9,7 @@ from django.test import Client
 
 from portal.models import Request
 from tariffs.common.admin.tools import admin_url
+from tests.support.forms import words
 
 REPORT = {
     "role": "newcomer",
@@ -48,7 +49,7 @@ def test_it_waits_for_staff_who_accept_it_in_one_step(hjordkaer, office):
     assert site.agreements.count() == 1
 
     with office(hjordkaer, "2025-03-02") as client:
-        assert "Kundehenvendelser" in client.get("/admin/").text
+        assert "proevevej 1 (uden login)" in words(client.get("/admin/portal/request/"))
         assert accept(client).status_code == 302
 
     site.refresh_from_db()
