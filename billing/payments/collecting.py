@@ -218,7 +218,7 @@ def _collection(item: ToCollect) -> Collection:
         name=" & ".join(filter(None, (reader.name, reader.second_name))),
         address=f"c/o {reader.care_of}, {reader.address}" if reader.care_of else reader.address,
         postcode=reader.postcode,
-        city=", ".join(filter(None, (reader.city, country_name(reader.country)))),
+        city=", ".join(filter(None, (reader.city, country_name(reader.country, "da")))),
         due_date=claims[0].due_date,
         amount=amount,
         reference=next((d.number for d in documents if d.entry_id == claims[0].entry_id), 0),

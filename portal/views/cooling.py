@@ -29,10 +29,12 @@ def cooling_chart(
     bonus_limits: Sequence[Decimal | None] = (),
 ) -> BarChart:
     series = [Series(measure_name(rule), [month.measured_c for month in months], colour)]
-    limits = (
+    limits = [
         Series(_("Surcharge begins"), [month.limit_c for month in months], SURCHARGE),
         Series(_("Bonus begins"), bonus_limits, BONUS),
-    )
+    ]
+    if list(limits[0].values) == list(limits[1].values):
+        limits = [limits[0]._replace(name=_("Limit"))]
     series += (limit for limit in limits if any(limit.values))
     labels = [dateformat.format(month.period.start, "b")[:3] for month in months]
     return LineChart(title, "°C", labels, series)

@@ -27,7 +27,7 @@ def _course(forecast: dict[str, Any]) -> list[Course]:
         _("Budget"): (forecast.get("budget_so_far_mwh"), forecast.get("budget_mwh")),
     }
     known = [(name, Decimal(a), Decimal(b)) for name, (a, b) in pairs.items() if a and b]
-    return courses(known)
+    return courses(known) if forecast["read_until"] else []
 
 
 def forecast_shown(forecast: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Countries by their ISO code. An address without one is Danish."""
 
+from django.utils import translation
 from django_countries import countries
 
 HOME = "DK"
@@ -9,9 +10,12 @@ def abroad() -> list[tuple[str, str]]:
     return [(code, name) for code, name in countries if code != HOME]
 
 
-def country_name(code: str) -> str:
-    """In the active language."""
-    return str(countries.name(code)) if code else ""
+def country_name(code: str, language: str | None = None) -> str:
+    """By default in the active language."""
+    if not code:
+        return ""
+    with translation.override(language or translation.get_language()):
+        return str(countries.name(code))
 
 
 def country_code(text: str) -> str | None:

@@ -106,7 +106,9 @@ def month_by_month(choice: BudgetChoice, own_words: str) -> Iterator[Block]:
         }
     heads = [_("Month"), f"{_('Expected')}, {unit}", *[_("Meter at its end")] * bool(start)]
     rows = [
-        [capfirst(dateformat.format(m.start, "F Y")), reading(used(m), unit), *shown(m.end), ""]
+        [capfirst(dateformat.format(m.start, "b Y")), reading(used(m), unit), *shown(m.end)]
         for m in months
     ]
-    yield Block(text=f"{own_words}\n\n{text}".strip(), table=[[*heads, _("Your reading")], *rows])
+    yield Block(
+        text=f"{own_words}\n\n{text}".strip(), table=[heads, *rows], to_fill_in=_("Your reading")
+    )

@@ -175,7 +175,7 @@ class Block(_Stored):
     figures: list[tuple[str, str]] = Field(default_factory=list)  # Shown large, with their labels.
     text: str = ""
     table: list[list[str]] = Field(default_factory=list)  # The first row has the headings.
-    has_total: bool = False
+    to_fill_in: str = ""  # The heading of an empty last column.
 
 
 class NoticeContent(_Stored):

@@ -240,7 +240,7 @@ def test_the_table_of_expected_use_adds_up_to_the_year_and_follows_the_meter(yea
 
     _heads, *rows = Notice.objects.get().content.blocks[0].table
     figures = [[Decimal(cell.replace(",", ".")) for cell in row[1:3]] for row in rows]
-    assert (rows[0][0], len(rows)) == ("Januar 2026", 12)
+    assert (rows[0][0], len(rows)) == ("Jan 2026", 12)
     assert abs(sum(used for used, _shown in figures) - Decimal("18.1")) < Decimal("0.01")
     assert figures[-1][1] == Decimal("36.2")
 
