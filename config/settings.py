@@ -27,6 +27,10 @@ MIN_FREE_MB = env.number("MIN_FREE_MB", 200, 0, 10**9)  # With less, the disk co
 
 DEBUG = env.bool("DEBUG", False)
 SITE_URL = env.site_url()
+DMI_URL = env.str(
+    "DMI_URL",
+    default="https://opendataapi.dmi.dk/v2/climateData/collections/municipalityValue/items",
+)
 ALLOWED_HOSTS = env.list(
     "ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
 )

@@ -48,6 +48,7 @@ def _flush_past_the_guards():
 @pytest.fixture(autouse=True)
 def _fresh_process_state(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "files"
+    settings.DMI_URL = ""  # No test asks the real one.
     cache.clear()
     translation.activate("da")
 

@@ -12,6 +12,8 @@ from billing.imports.importers import (
     customers,
     figures,
     meter_changes,
+    meters,
+    old_settlements,
     opening_balances,
     prior_aconto,
     readings,
@@ -39,6 +41,8 @@ IMPORTERS: dict[str, Importer] = {
     Kind.PAST_USE: figures.PAST_USE,
     Kind.PRIOR_ACONTO: prior_aconto.IMPORTER,
     Kind.OPENING_BALANCES: opening_balances.IMPORTER,
+    Kind.METERS: meters.IMPORTER,
+    Kind.OLD_SETTLEMENTS: old_settlements.IMPORTER,
 }
 
 # Up to these, an import holds SQLite's write lock for about a second, and needs no rehearsal.

@@ -9,7 +9,7 @@ from django.utils.functional import lazy
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from billing.imports.models import Kind
+from billing.imports.models import Kind, OldSettlement
 from billing.imports.tables.columns import Column, folded
 from billing.imports.tables.naming import in_both_languages
 from billing.invoicing.models import PriorAconto
@@ -102,6 +102,12 @@ _BY_KIND: dict[str, Labels] = {
         "vat": (_field(PriorAconto, "vat"),),
     },
     Kind.OPENING_BALANCES: {"balance": (_("Balance"), _("amount"))},
+    Kind.METERS: {"type": (_field(Meter, "type_name"),), **_fields(Meter, "year lot")},
+    Kind.OLD_SETTLEMENTS: {
+        "from": (_field(OldSettlement, "first_day"),),
+        "to": (_field(OldSettlement, "last_day"),),
+        "total": (_field(OldSettlement, "total"),),
+    },
 }
 # The form for a meter change has these for the new meter.
 _BY_KIND[Kind.METER_CHANGES]["new_meter_no"] += (_("The new meter's number"),)

@@ -6,6 +6,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.imports.tables.columns import Layout
+from billing.supply.models import Customer, Property
+from tariffs.common.fields import MoneyField
+from tariffs.common.figures import short_day
+from tariffs.engine import Period
 from tariffs.models import Utility
 
 
@@ -23,6 +27,8 @@ class Kind(models.TextChoices):
     OPENING_BALANCES = "opening_balances", _("Opening balances")
     PAYMENTS = "payments", _("Bank statement as CSV")
     MANDATES = "mandates", _("Betalingsservice mandates")
+    METERS = "meters", _("Meters' type, year and lot")
+    OLD_SETTLEMENTS = "old_settlements", _("The old system's settlements, for a parallel run")
 
 
 class SavedMapping(models.Model):
@@ -122,3 +128,31 @@ class Upload(models.Model):
     @property
     def layout(self) -> Layout:
         return Layout(**self.mapping)
+
+
+class OldSettlement(models.Model):
+    """What the old system made a period cost. It is only compared with, and never booked."""
+
+    utility_path = "customer__utility"
+
+    customer = models.ForeignKey(
+        Customer, models.CASCADE, related_name="old_settlements", verbose_name=_("customer")
+    )
+    site = models.ForeignKey(  # None: all that the customer had.
+        Property, models.CASCADE, null=True, related_name="+", verbose_name=_("property")
+    )
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    total = MoneyField(_("cost with VAT, before aconto"))
+
+    class Meta:
+        ordering = ("pk",)
+        verbose_name = _("settlement in the old system")
+        verbose_name_plural = _("settlements in the old system")
+
+    def __str__(self) -> str:
+        return f"{short_day(self.first_day)} – {short_day(self.last_day)}"
+
+    @property
+    def period(self) -> Period:
+        return Period.through(self.first_day, self.last_day)

@@ -13,12 +13,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.ledger.balances import receivables
 from billing.ledger.booking import book_payment, lock_accounts, reverse, write_off
-from billing.ledger.models import Account, AccountNumber, Entry, Posting
+from billing.ledger.models import Account, AccountNumber, ChargeAccount, Entry, Posting
 from billing.ledger.open_items import account_of
 from billing.supply.admin import CustomerAdmin
 from billing.supply.models import Customer
+from tariffs import store
 from tariffs.admin.utility import UtilityAdmin
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, link, tool
+from tariffs.common.admin.choices import choose
 from tariffs.common.asking import Asking, odd_day
 from tariffs.common.figures import kr, money
 from tariffs.common.inputs import DateInput, NumberInput, posted
@@ -84,7 +86,23 @@ class AccountNumberInline(ScopedInline):
     classes = ("collapse",)
 
 
-UtilityAdmin.inlines += (AccountNumberInline,)  # type: ignore[assignment]
+class ChargeAccountInline(ScopedInline):
+    model = ChargeAccount
+    classes = ("collapse",)
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        formset = super().get_formset(request, obj, **kwargs)
+        versions = store.tariff_of(obj).versions if obj and obj.pk else ()
+        codes = {row.code: row.code for row in obj.charge_accounts.all()} if versions else {}
+        choose(
+            formset.form,
+            "code",
+            codes | {r.code: [r.label, f"({r.code})"] for v in versions for r in v.rules},
+        )
+        return formset
+
+
+UtilityAdmin.inlines += (AccountNumberInline, ChargeAccountInline)  # type: ignore[assignment]
 
 
 class BookingForm(Asking, forms.Form):

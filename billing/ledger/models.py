@@ -123,6 +123,24 @@ class Posting(models.Model):
         return self.get_account_display()
 
 
+class ChargeAccount(models.Model):
+    """A charge that has its own account in the bookkeeping system."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(Utility, models.CASCADE, related_name="charge_accounts")
+    code = models.CharField(_("charge"), max_length=50)
+    number = models.CharField(_("account number"), max_length=20)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["utility", "code"], name="one_account"),)
+        verbose_name = _("charge's account")
+        verbose_name_plural = _("charges with their own account number")
+
+    def __str__(self) -> str:
+        return self.number
+
+
 class AccountNumber(models.Model):
     """What an account is called in the utility's bookkeeping system."""
 

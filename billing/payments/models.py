@@ -168,3 +168,58 @@ class BankLine(models.Model):
 
     def __str__(self) -> str:
         return f"{spoken(self.day)}, {kr(self.amount)} {self.text[:60]}".strip()
+
+
+class Voucher(models.Model):
+    """A sum of ledger entries that was handed to the bookkeeping system."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(
+        Utility, models.PROTECT, related_name="vouchers", verbose_name=_("utility")
+    )
+    number = models.PositiveIntegerField(_("number"))
+    first_day = models.DateField(_("first day"))
+    last_day = models.DateField(_("last day"))
+    made_on = models.DateField(_("made"))
+    withdrawn_on = models.DateField(_("withdrawn"), null=True)
+    newest_entry = models.BigIntegerField()  # The ledger's, when it was made.
+    rows = models.JSONField()  # [account number, text, amount, VAT code]
+
+    class Meta:
+        ordering = ("-pk",)
+        constraints = (models.UniqueConstraint(fields=["utility", "number"], name="voucher_no"),)
+        verbose_name = _("voucher for the books")
+        verbose_name_plural = _("vouchers for the books")
+
+    def __str__(self) -> str:
+        return f"{self.number}: {spoken(self.first_day)} – {spoken(self.last_day)}"
+
+
+class Handover(models.Model):
+    """Its key keeps an entry from being in two vouchers."""
+
+    utility_path = "voucher__utility"
+
+    entry = models.OneToOneField(Entry, models.PROTECT, primary_key=True, related_name="handover")
+    voucher = models.ForeignKey(Voucher, models.CASCADE, related_name="handovers")
+
+    def __str__(self) -> str:
+        return str(self.entry_id)
+
+
+class Closing(models.Model):
+    """The accrual that the accountant was given. The next year's report goes on from it."""
+
+    utility_path = "utility"
+
+    utility = models.ForeignKey(Utility, models.PROTECT, related_name="closings")
+    last_day = models.DateField()
+    made_on = models.DateField()
+    accrual = MoneyField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["utility", "last_day"], name="one_closing"),)
+
+    def __str__(self) -> str:
+        return spoken(self.last_day)

@@ -131,6 +131,11 @@ def vat_summary(utility: Utility, period: Period) -> dict[str, Decimal]:
     }
 
 
+def named_vat(vat: dict[str, Decimal]) -> list[tuple[object, Decimal]]:
+    names = (_("Sales subject to VAT"), _("VAT on sales"), _("VAT-free sales"))
+    return list(zip(names, vat.values(), strict=True))
+
+
 def _overview(
     utility: Utility, last_day: date, first_day: str
 ) -> tuple[dict[str, Decimal], list[list[object]]]:

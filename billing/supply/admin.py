@@ -134,6 +134,7 @@ class PropertyAdmin(ScopedAdmin):
         *("utility", "property_no", *ADDRESS, "category"),
         ("area_m2", "business_area_m2"),
         *("cadastral_plot", "owner", "connected_on", "works_started_on", "fixed_charges_from"),
+        "bbr_address",
     )
     inlines: ClassVar[Any] = (AgreementInline, SaleInline, ChangeInline, FactInline)
 

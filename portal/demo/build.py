@@ -27,6 +27,7 @@ from billing.payments import refunds
 from portal.access.accounts import grant_access
 from portal.demo import PASSWORD, STAFF_LOGIN, cast, letters, readings, towns
 from portal.demo.life import add_life
+from portal.demo.year import add_year
 from tariffs import publishing, store
 from tariffs.engine import Period, Refusal, say
 from tariffs.files.loading import load_utility, read_source
@@ -52,6 +53,7 @@ def build_demo(now: datetime, on_progress: Callable[[str], None]) -> bool:
         on_progress(slug)
         utility = _build_utility(slug, now)
         add_life(utility, staff, now)
+        add_year(utility, now.date())
         shown = utility.customers.get(customer_no=cast.SHOWN)
         user = grant_access(shown, customer_login(slug)).user
         user.set_password(PASSWORD)

@@ -33,6 +33,7 @@ from portal.models import PasswordReset
 from portal.office.audiences import unwelcomed
 from portal.office.deadlines import deadlines_of
 from portal.office.debts import debts_of
+from portal.office.duties import duties
 from portal.office.items import Item as Item
 from portal.office.items import Urgency
 from portal.office.pulse import pulse_of
@@ -133,6 +134,7 @@ def _of_utility(request: HttpRequest, utility: Utility, today: date) -> Iterator
         url = f"{admin_url(Mailing, 'write')}?utility={utility.pk}&kind=welcome&group=new"
         yield Item(text, url, Urgency.UPKEEP, count, _("It has their rates and portal code."))
     yield from _money_matters(request, utility, today)
+    yield from duties(utility, today, request.user.has_perm)
     last = store.published(utility).last()
     if (
         last

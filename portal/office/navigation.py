@@ -51,9 +51,11 @@ AREAS = (
             Job(_("Import readings"), "imports.Upload", "add", "kind=readings"),
             Job(_("Add a reading"), "metering.Reading", "add"),
             Job(_("Readings awaiting review"), "metering.Reading", query="status__exact=review"),
+            Job(_("Meter control"), "metering.Lot"),
+            Job(_("Meters to change"), "metering.Lot", "to_change"),
         ),
         "metering.Meter metering.Reading metering.CalculatedUse metering.DegreeDays "
-        "imports.HeldRow imports.Upload",
+        "metering.Sampling imports.HeldRow imports.Upload",
     ),
     Area(
         _("Billing"),
@@ -99,10 +101,13 @@ AREAS = (
         _("Reports"),
         (
             Job(_("Journal, VAT and debtors"), "ledger.Entry", "books"),
+            Job(_("Make a voucher"), "payments.Voucher", "make"),
+            Job(_("Year-end report"), "ledger.Entry", "result"),
+            Job(_("Report to BBR"), "invoicing.Document", "bbr"),
             Job(_("Worst cooling"), "metering.Meter", "watch", "list=cooling"),
             Job(_("Check the books"), "invoicing.Document", "verify"),
         ),
-        "",
+        "payments.Voucher",
     ),
     Area(
         _("Set-up"),
@@ -111,8 +116,11 @@ AREAS = (
             Job(_("Billing calendars"), "tariffs.Calendar"),
             Job(_("Staff and roles"), "auth.User", query="is_staff__exact=1"),
             Job(_("Import templates"), "imports.Upload", "templates"),
+            Job(_("Parallel run"), "imports.OldSettlement", "compare"),
+            Job(_("Import old bills"), "invoicing.Notice", "archive"),
+            Job(_("Export everything"), "supply.Customer", "export_all"),
         ),
-        "portal.MeterToken imports.SavedMapping auth.Group",
+        "portal.MeterToken imports.OldSettlement imports.SavedMapping auth.Group",
     ),
 )
 

@@ -20,6 +20,7 @@ ALLOWED: dict[str, tuple[str, ...]] = {
         *(f"{app}.{act}_*" for app in ("supply", "metering") for act in ("add", "change")),
         *(
             "imports.*",
+            *("metering.delete_lot", "metering.delete_sampling"),
             "portal.*_access",
             "portal.*_note",
             "portal.change_request",

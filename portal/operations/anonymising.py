@@ -98,7 +98,7 @@ def anonymise(customer: Customer, today: date) -> None:
             reason="–"
         )
     mailings = list(customer.notices.values_list("mailing", flat=True))
-    for name in ("letters", "notices", "requests", "mandates", "notes"):
+    for name in ("letters", "notices", "requests", "mandates", "notes", "old_settlements"):
         getattr(customer, name).all().delete()
     Mailing.objects.filter(pk__in=mailings, notices=None, left__isnull=True).delete()
     # Nothing ties a move that was reported without a login to those whom it names.

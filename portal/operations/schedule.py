@@ -15,6 +15,7 @@ from billing.imports import dispatch as uploads
 from billing.invoicing import dispatch, runs
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.schedule import note_heartbeat, start_daily_run
+from billing.metering import dmi
 from portal.access import resets
 from portal.insight.alerts import watch_homes
 from portal.insight.kept import renew_forecasts
@@ -61,7 +62,10 @@ def _see_to(utility: Utility, now: datetime) -> bool:
     def start() -> None:
         started.append(start_daily_run(utility, now))
 
-    went_well = [_step(f"run.{utility.pk}", start, now)]
+    went_well = [
+        _step(f"weather.{utility.pk}", partial(dmi.fetch_daily, utility, day), now),
+        _step(f"run.{utility.pk}", start, now),
+    ]
     chores = f"chores.{utility.pk}"
     if any(started) or troubles.failed_a_while_ago(chores, now):
         went_well.append(_step(chores, partial(_daily_chores, utility, day), now))

@@ -48,6 +48,7 @@ def my_data(customer: Customer) -> dict[str, Any]:
         "entries",
         "letters",
         "notices",
+        "old_settlements",
         "plans",
         "disputes",
         "documents",

@@ -100,8 +100,26 @@ class UtilityAdmin(ScopedAdmin):
                 "classes": ("collapse",),
                 "fields": (
                     *("base_use_percent", "reading_wait_days", "max_carry_days", "max_gap_days"),
-                    "late_move_day",
+                    *("late_move_day", "municipality", "types_dmi_degree_days"),
                 ),
+            },
+        ),
+        (
+            _("Vouchers for the books"),
+            {
+                "classes": ("collapse",),
+                "fields": (
+                    *("voucher_columns", "voucher_encoding", "voucher_first_no"),
+                    *("vat_code", "vat_free_code"),
+                ),
+            },
+        ),
+        (
+            _("Report to BBR"),
+            {
+                "classes": ("collapse",),
+                "description": _("The values for heat are unconfirmed. Ask BBR before you report."),
+                "fields": ("bbr_supplier", "bbr_supply", "bbr_unit"),
             },
         ),
         (

@@ -125,12 +125,12 @@ def sheet_of(version: TariffVersion) -> Sheet:
 
 @admin.register(TariffVersion)
 class VersionAdmin(CheckedAdmin):
-    list_display = ("name", "utility", "valid_from", "valid_to", "status", "corrects")
-    list_select_related = ("utility", "corrects")
+    list_display = ("name", "utility", "valid_from", "valid_to", "status", "corrects", "filed")
+    list_select_related = ("utility", "corrects", "filing")
     list_filter = ("status",)
     search_fields = ("name", "utility__name")
     fields = ("utility", "name", ("valid_from", "valid_to"), "vat_percent", "note", "status")
-    readonly_fields = ("status", "corrects", "corrected_by")
+    readonly_fields = ("status", "corrects", "corrected_by", "filed")
     actions = None
     save_on_top = True
 
@@ -138,6 +138,7 @@ class VersionAdmin(CheckedAdmin):
         fields = [*super().get_fields(request, obj)]
         if obj and obj.corrects_id:
             fields += ["corrects", "reason"]
+        fields += ["filed"] * bool(obj and not obj.is_draft)
         return fields + ["corrected_by"] * bool(obj and self._corrections(obj))
 
     def _corrections(self, version: TariffVersion) -> list[TariffVersion]:
@@ -149,6 +150,10 @@ class VersionAdmin(CheckedAdmin):
             (link(row), spoken(row.valid_from), row.reason) for row in self._corrections(version)
         )
         return format_html_join("", "<div>{} ({}): {}</div>", rows)
+
+    @admin.display(description=_("filed with Forsyningstilsynet"))
+    def filed(self, version: TariffVersion) -> str:
+        return str(getattr(version, "filing", "–"))
 
     def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
         if not (obj and self.has_change_permission(request, obj)):

@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -44,6 +45,16 @@ class PlainCommand(BaseCommand):
             raise CommandError(f"{error.filename or ''}: {error.strerror or error}") from None
         except DatabaseError as error:
             raise CommandError(_database_trouble(error)) from None
+
+    def write_file(self, content: bytes, output: Path | None, encoding: str = "") -> None:
+        """To standard output without `output`. A caller's text stream gets it decoded."""
+        if output:
+            Path(output).write_bytes(content)
+        elif buffer := getattr(self.stdout, "buffer", None):
+            buffer.write(content)
+            buffer.flush()
+        else:
+            self.stdout.write(content.decode(encoding or "utf-8"), ending="")
 
     def write_json(self, rows: Iterable[Mapping[str, object]]) -> None:
         for row in rows:

@@ -4,13 +4,14 @@ from tariffs.models.lists import Category, Fuel, NormalMonth, Option, RateDate
 from tariffs.models.rule_base import Quantity, Term
 from tariffs.models.rules import Charge, Limit, Step
 from tariffs.models.utility import Utility
-from tariffs.models.version import TariffVersion, VersionUse
+from tariffs.models.version import Filing, TariffVersion, VersionUse
 
 __all__ = [
     "Calendar",
     "CalendarRate",
     "Category",
     "Charge",
+    "Filing",
     "FlowRow",
     "Fuel",
     "Incentive",

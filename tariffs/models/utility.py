@@ -18,10 +18,12 @@ from django.utils.translation import gettext_lazy as _
 from stdnum.dk import cvr
 
 from tariffs.common.fields import CompactField, ExactField
+from tariffs.common.municipalities import municipalities
 from tariffs.common.validators import DAY_OF_MONTH, NOT_NEGATIVE, PERCENT, digits
 from tariffs.engine.period import Period, heating_year
 from tariffs.engine.text import Refusal, say
 from tariffs.engine.weather import DEFAULT_BASE_PERCENT
+from tariffs.models.reporting import Reporting
 
 
 def validate_cvr(number: str) -> None:
@@ -70,7 +72,7 @@ class Settling(models.Model):
         self.settled_with_rate = self.settled_with_rate or 1
 
 
-class Utility(Settling):
+class Utility(Settling, Reporting):
     class Approval(models.TextChoices):
         NOTHING = "nothing", _("Nothing")
         SETTLEMENTS = "settlements", _("Settlements")
@@ -187,6 +189,18 @@ class Utility(Settling):
         _("use that ignores the weather (GUF), %"),
         default=DEFAULT_BASE_PERCENT,
         validators=[MinValueValidator(1), MaxValueValidator(100)],
+    )
+    municipality = models.CharField(
+        _("fetch DMI's degree days for"),
+        max_length=4,
+        blank=True,
+        choices=municipalities,
+        help_text=_("A municipality. Empty: nothing is fetched."),
+    )
+    types_dmi_degree_days = models.BooleanField(
+        _("the degree days that we have typed are DMI's too"),
+        default=False,
+        help_text=_("Both months and normal year. Teknologisk Institut's are another series."),
     )
     reading_wait_days = models.PositiveSmallIntegerField(
         _("days to wait for a final reading"),
@@ -308,6 +322,7 @@ class Utility(Settling):
 
     def clean(self) -> None:
         super().clean()
+        self.check_reporting()
         if (self.refund_month is None) != (self.refund_day is None):
             lacking = "refund_day" if self.refund_month else "refund_month"
             raise ValidationError({lacking: _("Give both the month and the day, or neither.")})

@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from tariffs.common.fields import EndField, ExactField
+from tariffs.common.figures import short_day
 from tariffs.common.guards import Guard
 from tariffs.common.validators import PERCENT
 from tariffs.models.utility import Utility
@@ -125,3 +126,16 @@ class VersionUse(models.Model):
 
     def __str__(self) -> str:
         return str(self.version)
+
+
+class Filing(models.Model):
+    """When a version was filed with Forsyningstilsynet. The version itself is frozen by then."""
+
+    utility_path = "version__utility"
+
+    version = models.OneToOneField(TariffVersion, models.CASCADE, related_name="filing")
+    filed_on = models.DateField(_("filed on"))
+    reference = models.CharField(_("receipt or case number"), max_length=60, blank=True)
+
+    def __str__(self) -> str:
+        return " · ".join(filter(None, (short_day(self.filed_on), self.reference)))

@@ -17,10 +17,14 @@ from billing.invoicing.inputs.context import Context
 from billing.invoicing.letters import mailings
 from billing.invoicing.models import Proposal
 from billing.ledger.booking import book_payment
+from billing.ledger.models import Account
+from billing.metering import control
 from billing.payments import refunds
+from billing.payments.books import vouchers
 from billing.supply.situations import Tenancy
 from portal.models import MeterToken
 from tariffs import publishing
+from tariffs.engine import Period
 from tests.support.bank_files import camt, receive, slip
 from tests.support.logins import customer_user, staff_user
 
@@ -52,7 +56,7 @@ def keep_busy(town, customer):
     )
     mailings.write_some(mailing.pk)
     site.meters.first().calculated.create(
-        first_day=agreement.moved_in, last_day=agreement.moved_in, energy=0, reason=f"{name} frøs."
+        first_day=agreement.moved_in, last_day=agreement.moved_in, energy=0, reason=name
     )
     mail.queue_documents(utility, timezone.now())
     printing.make_print_file(utility)
@@ -68,6 +72,13 @@ def keep_busy(town, customer):
     save_layout(utility, "readings", "Aflæser", Layout())
     town.readings(("unknown", today, 1), check=False)
     town.load("degree_days", [{"month": "2023-01", "degree_days": 400}])
+    lot = utility.lots.create(name="Parti 1")
+    site.meters.update(lot=lot)
+    control.draw(lot, 1, 0, today)
+    customer.old_settlements.create(first_day=date(2022, 7, 1), last_day=date(2023, 6, 30), total=9)
+    for n, account in enumerate(Account):
+        utility.account_numbers.get_or_create(account=account, defaults={"number": 1000 + n})
+    vouchers.hand_over(utility, Period.through(date(2020, 1, 1), today), today)
     utility.calendars.create(code="monthly", name="Månedlig").rates.create(month=1)
     utility.lending_rates.create(first_day=date(2030, 1, 1), percent=2)
     agreement.prior_aconto.create(

@@ -1,3 +1,3 @@
-from billing.imports.admin import held_rows, uploads
+from billing.imports.admin import held_rows, moving_in, uploads
 
-__all__ = ["held_rows", "uploads"]
+__all__ = ["held_rows", "moving_in", "uploads"]

@@ -37,6 +37,8 @@ PERMISSION = {
     Kind.OPENING_BALANCES: "ledger.add_entry",
     Kind.PAYMENTS: "ledger.add_entry",
     Kind.MANDATES: "payments.add_mandate",
+    Kind.METERS: "metering.change_meter",
+    Kind.OLD_SETTLEMENTS: "imports.add_oldsettlement",
 }
 
 

@@ -70,6 +70,7 @@ def _degree_days(job: Job) -> None:
             month = _month(row, order)
             if _once(job, seen, month, row, row["degree_days"]):
                 target = stored.get(month) or DegreeDays(utility=job.utility, month=month)
+                target.is_typed = True
                 _store(job, row, str(target), target, "degree_days", row["degree_days"])
 
 

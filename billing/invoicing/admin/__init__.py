@@ -1,5 +1,6 @@
 from billing.invoicing.admin import (
     aconto,
+    bbr,
     budgets,
     calculated_use,
     corrections,
@@ -23,6 +24,7 @@ from billing.invoicing.admin import (
 
 __all__ = [
     "aconto",
+    "bbr",
     "budgets",
     "calculated_use",
     "corrections",

@@ -174,6 +174,9 @@ class NoticeAdmin(ReadOnly, ScopedAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Notice]:
         return super().get_queryset(request).prefetch_related("letters")
 
+    def has_remove_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("invoicing.add_notice")
+
     @admin.display(description=_("sent"))
     def sent(self, notice: Notice) -> str:
         letter = next(iter(notice.letters.all()), None)

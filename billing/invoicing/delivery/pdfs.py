@@ -80,7 +80,7 @@ def draw_notice(notice: Notice, *, with_code: bool = True) -> bytes:
         return html_to_pdf(render_to_string("delivery/notice.html", context))
 
 
-def _pdf_of_notice(notice: Notice) -> bytes:
+def pdf_of_notice(notice: Notice) -> bytes:
     if notice.file and (pdf := read_intact(notice)):
         return pdf
     if notice.data is None:
@@ -114,7 +114,7 @@ def _pdf(document: Document | Notice, with_code: bool) -> bytes:
     code = (document.data or {}).get("activation_code")
     if not with_code and code and code == document.customer.activation_code:
         return _without_code(document)
-    return _pdf_of_notice(document) if isinstance(document, Notice) else pdf_of(document)
+    return pdf_of_notice(document) if isinstance(document, Notice) else pdf_of(document)
 
 
 def enclosed_in(letter: Letter) -> bytes:

@@ -6,10 +6,12 @@ from billing.invoicing.models.edits import Edit
 from billing.invoicing.models.notices import Mailing, Notice, NoticeKind
 from billing.invoicing.models.offers import Offer
 from billing.invoicing.models.outbox import Letter, PrintFile
+from billing.invoicing.models.reports import BbrReport
 from billing.invoicing.models.runs import Chunk, Heartbeat, Hold, Proposal, Run
 from billing.invoicing.models.studies import Study
 
 __all__ = [
+    "BbrReport",
     "Budget",
     "Change",
     "Chunk",

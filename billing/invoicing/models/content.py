@@ -105,6 +105,7 @@ class Use(_Stored):
     energy_mwh: Decimal
     corrected_mwh: Decimal
     weather_known: bool
+    credits_dmi: bool = False
     last_year_corrected_mwh: Decimal | None
     average_mwh: Decimal
     average_basis: Texts

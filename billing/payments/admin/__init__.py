@@ -1,3 +1,3 @@
-from billing.payments.admin import files, lines, reports
+from billing.payments.admin import books, files, lines, reports
 
-__all__ = ["files", "lines", "reports"]
+__all__ = ["books", "files", "lines", "reports"]

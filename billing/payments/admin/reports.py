@@ -1,6 +1,5 @@
 """A customer's account, and the reports for the bookkeeping."""
 
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -85,17 +84,15 @@ def books(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         if "export" in request.GET:
             sheets: dict[Any, Any] = {
                 _("Journal"): reports.journal(utility, period),
-                _("VAT"): [["", _("Amount")], *_named(reports.vat_summary(utility, period))],
+                _("VAT"): [
+                    ["", _("Amount")],
+                    *reports.named_vat(reports.vat_summary(utility, period)),
+                ],
                 _("Aged debt"): reports.aged_debt(utility, period.last_day),
             }
             return spreadsheet_response(f"{utility.slug}-{period.start}-{period.last_day}", sheets)
         vat, aged = reports.OVERVIEW.get(utility, period.last_day, str(period.start)).value
-        page = {"vat": _named(vat), "aged": [reports.aged_heads(), *aged]}
+        page = {"vat": reports.named_vat(vat), "aged": [reports.aged_heads(), *aged]}
     return self.page(
         request, _("Reports"), form=form, method="get", template="admin/payments/books.html", **page
     )
-
-
-def _named(vat: dict[str, Decimal]) -> list[tuple[object, Decimal]]:
-    names = (_("Sales subject to VAT"), _("VAT on sales"), _("VAT-free sales"))
-    return list(zip(names, vat.values(), strict=True))

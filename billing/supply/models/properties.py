@@ -34,6 +34,12 @@ class Property(Addressed, Areas):
     )
     property_no = models.CharField(_("property number"), max_length=30)
     category = models.ForeignKey(Category, models.PROTECT, verbose_name=_("category"))
+    bbr_address = models.CharField(
+        _("address in BBR"),
+        max_length=100,
+        blank=True,
+        help_text=_("Only if the report to BBR cannot split the address. As “Søvej 4A, 2. tv”."),
+    )
     cadastral_plot = models.CharField(
         _("cadastral plot"),
         max_length=100,

@@ -34,7 +34,7 @@ def verify(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         return redirect(request.path)
     checked = [found for u in utilities if (found := CHECK.get_if_ready(u, today))]
     if len(checked) < len(utilities):
-        return self.page(request, TITLE, template="admin/invoicing/verify_progress.html")
+        return self.page(request, TITLE, template="admin/working.html")
     faults = list(dict.fromkeys(fault for found in checked for fault in found.value[0]))
     return self.page(
         request,

@@ -68,12 +68,12 @@ def test_a_bill_is_sent_once_a_click_and_again_to_the_present_address(desk, mail
 def test_a_click_while_the_mail_is_on_its_way_sends_no_second(desk, mailoutbox, monkeypatch):
     url = admin_url(bill_of(1), "send")
 
-    def click_meanwhile(document):
+    def click_meanwhile(letter):
         monkeypatch.undo()
         desk.post(url)
-        return pdfs.pdf_of(document)
+        return pdfs.enclosed_in(letter)
 
-    monkeypatch.setattr(mail, "pdf_of", click_meanwhile)
+    monkeypatch.setattr(mail, "enclosed_in", click_meanwhile)
     desk.post(url)
     assert len(mailoutbox) == 1
 

@@ -10,6 +10,7 @@ from django.forms import ModelChoiceField
 from django.test import Client
 from django.urls import get_resolver
 
+from billing.invoicing.models import Hold, PendingCorrection, Proposal
 from tariffs.common.admin.scoping import within
 from tariffs.common.admin.tools import admin_url
 from tests.support.busy import keep_busy
@@ -89,8 +90,12 @@ def test_nobody_else_gets_in(horsens, town, victim, visitor):
     if visitor == "former agent":
         agent = horsens.customer(2)
         horsens.utility.customers.filter(pk=victim.pk).update(payer=agent, administrator=agent)
+        # A run clears these, and their pages need a row.
+        rows = [row for model in (Hold, Proposal, PendingCorrection) for row in model.objects.all()]
         with time_machine.travel("2024-10-20"):
             horsens.bill("2024-10-20")
+        for row in rows:
+            row.save()
         assert victim.documents.first().content.recipient.number == "2"
         horsens.utility.customers.update(payer=None, administrator=None)
         horsens.utility.customers.filter(customer_no=1).update(payer=agent, administrator=agent)

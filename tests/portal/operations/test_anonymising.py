@@ -63,6 +63,7 @@ def test_a_former_customer_is_anonymised_after_five_years(
     assert tables_with("lemmesen") == {
         *("Customer", "Document", "Entry", "Letter", "LogEntry", "User", "EmailAddress", "Offer"),
         *("BankLine", "Delivery", "RefundFile", "Dispute", "Deposit", "Request", "Note"),
+        *("Mailing", "Notice", "CalculatedUse"),
     }
     assert {path.parts[-3] for path in settings.MEDIA_ROOT.rglob("*.pdf")} >= {"print"}
     recent = horsens.utility.uploads.create(kind="customers", preview={"headings": [leaver.name]})

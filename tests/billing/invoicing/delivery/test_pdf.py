@@ -22,7 +22,7 @@ def test_a_settlement_holds_what_a_danish_bill_must(settled):
     assert order == sorted(order)
     for part in (
         *("CVR 12345674", "Prøve Kunde 2", "Eksempelvej 1", "01.07.2023 – 30.06.2024", "PRØVE"),
-        *("20 MWh à 532,80 kr.", "Moms 25 %", "18.840,00", "50,000", "70,000", "Gennemsnitskunde"),
+        *("20 MWh", "532,80", "Moms 25 %", "18.840,00", "50,000", "70,000", "Gennemsnitskunde"),
         *("Træflis 55 %", "840 kg", "Ankenævnet på Energiområdet", "PBS-nr. 01234567"),
     ):
         assert part in text

@@ -19,6 +19,7 @@ from billing.metering.suggestions import NO_BASIS, suggest
 from billing.supply.admin import PropertyAdmin, point_to_correction
 from billing.supply.models import Property
 from tariffs.common.admin import ReadOnly, ScopedAdmin, ScopedInline, tool
+from tariffs.common.admin.scoping import OwnUtilityFilter
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.asking import Asking, odd_day
 from tariffs.common.inputs import DateInput, NumberInput, posted
@@ -53,7 +54,7 @@ class SwapForm(Asking, forms.ModelForm):
 
     class Meta:
         model = Meter
-        fields = ("meter_no", "unit", "size_m3h", "digits", "e8_scale")
+        fields = ("meter_no", "unit", "size_m3h", "digits", "e8_scale", "type_name", "year")
         labels = {"meter_no": _("The new meter's number")}  # noqa: RUF012
 
     def doubts(self, values: dict[str, Any]) -> Iterator[object]:
@@ -93,9 +94,15 @@ class EstimateForm(Asking, forms.Form):
 
 @admin.register(Meter)
 class MeterAdmin(ScopedAdmin):
-    list_display = ("meter_no", "property", "size_m3h", "unit", "installed_on", "removed_on")
-    list_filter = ("unit", "role", ("removed_on", admin.EmptyFieldListFilter))
-    search_fields = ("meter_no", "property__property_no", "property__address")
+    list_display = ("meter_no", "property", "size_m3h", "unit", "installed_on", "removed_on", "lot")
+    list_filter = (
+        "unit",
+        "role",
+        ("removed_on", admin.EmptyFieldListFilter),
+        ("lot", OwnUtilityFilter),
+    )
+    list_select_related = ("property", "lot")
+    search_fields = ("meter_no", "property__property_no", "property__address", "type_name")
     autocomplete_fields = ("property",)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
@@ -234,9 +241,3 @@ class ReadingAdmin(ScopedAdmin):
         for reading in readings.exclude(status=Reading.Status.REJECTED):
             review.reject(reading)
             self.done(request, reading, _("%s is rejected.") % reading)
-
-
-@admin.register(models.DegreeDays)
-class DegreeDaysAdmin(ScopedAdmin):
-    list_display = ("__str__", "degree_days", "utility")
-    date_hierarchy = "month"

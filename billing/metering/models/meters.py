@@ -1,4 +1,4 @@
-"""Meters, what they showed, and the weather that it came from."""
+"""Meters, and what they showed."""
 
 from datetime import date
 from decimal import Decimal
@@ -7,7 +7,6 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
-from django.utils import dateformat
 from django.utils.translation import gettext_lazy as _
 
 from billing.supply.models import Property
@@ -66,6 +65,17 @@ class Meter(models.Model):
         _("installed"), null=True, blank=True, help_text=_("Empty: before billing began.")
     )
     removed_on = EndField(_("removed"), null=True, blank=True)
+    type_name = models.CharField(_("make and type"), max_length=60, blank=True)
+    year = models.PositiveSmallIntegerField(
+        _("year of verification"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1950), MaxValueValidator(2200)],
+        help_text=_("As on the meter. Empty: the year in which it was installed."),
+    )
+    lot = models.ForeignKey(
+        "Lot", models.SET_NULL, null=True, blank=True, related_name="meters", verbose_name=_("lot")
+    )
 
     class Meta:
         ordering = ("utility_id", "meter_no")
@@ -233,28 +243,3 @@ class PastUse(models.Model):
 
     def __str__(self) -> str:
         return str(self.year)
-
-
-class DegreeDays(models.Model):
-    """The actual degree days (graddage) of one month."""
-
-    utility_path = "utility"
-
-    utility = models.ForeignKey(
-        Utility, models.PROTECT, related_name="degree_days", verbose_name=_("utility")
-    )
-    month = models.DateField(_("month"), help_text=_("The month's first day."))
-    degree_days = ExactField(_("degree days"), validators=[*NOT_NEGATIVE, MaxValueValidator(1500)])
-
-    class Meta:
-        ordering = ("utility_id", "-month")
-        constraints = (models.UniqueConstraint(fields=["utility", "month"], name="actual_month"),)
-        verbose_name = _("month's degree days")
-        verbose_name_plural = _("degree days")
-
-    def __str__(self) -> str:
-        return dateformat.format(self.month, "F Y")
-
-    def clean(self) -> None:
-        if self.month and self.month.day != 1:
-            raise ValidationError({"month": _("The month's first day.")})

@@ -1,0 +1,64 @@
+"""What the authorities wait for, and the upkeep that goes with it."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from billing.invoicing import bbr
+from billing.invoicing.models import Document
+from billing.invoicing.models.documents import SETTLEMENTS
+from billing.metering import control, dmi
+from billing.metering.models import DegreeDays, Lot
+from portal.office.items import Item, Urgency
+from tariffs import store
+from tariffs.common.admin.tools import admin_url
+from tariffs.common.voices import pick, spoken
+from tariffs.engine.period import add_months, year_name
+from tariffs.models import Utility
+
+
+def _unfiled(utility: Utility, today: date) -> Iterator[Item]:
+    """The version in force and those to come."""
+    versions = list(store.published(utility).select_related("filing"))
+    in_force = max((v.valid_from for v in versions if v.valid_from <= today), default=date.min)
+    for version in versions:
+        has_ended = version.valid_to and version.valid_to < today
+        if version.valid_from >= in_force and not (has_ended or hasattr(version, "filing")):
+            text = _("%(utility)s: file “%(name)s” with Forsyningstilsynet") % {
+                "utility": utility,
+                "name": version,
+            }
+            detail = _("It holds from %s, and no filing is recorded.") % spoken(version.valid_from)
+            yield Item(text, admin_url(version, "filing"), detail=detail)
+
+
+def _bbr(utility: Utility, today: date) -> Iterator[Item]:
+    year = utility.financial_year_of(today).shifted(years=-1)
+    settled = utility.documents.filter(
+        kind__in=SETTLEMENTS, period_end__gt=year.start, period_end__lte=year.end
+    )
+    if not utility.bbr_reports.filter(year_start=year.start).exists() and settled.exists():
+        last_day = bbr.deadline(year)
+        text = _("%(utility)s: report %(year)s to BBR") % {
+            "utility": utility,
+            "year": year_name(year),
+        }
+        url = f"{admin_url(Document, 'bbr')}?utility={utility.pk}"
+        urgency = Urgency.BILLS if today > add_months(last_day, -1) else Urgency.UPKEEP
+        yield Item(text, url, urgency, detail=_("The last day is %s.") % spoken(last_day))
+
+
+def duties(utility: Utility, today: date, may: Callable[[str], bool]) -> Iterator[Item]:
+    if may("tariffs.publish_tariffversion"):
+        yield from _unfiled(utility, today)
+    if may("invoicing.add_bbrreport"):
+        yield from _bbr(utility, today)
+    if may("metering.view_lot") and (count := len(control.due(utility.lots.all(), today))):
+        text = ": ".join((utility.name, _("Lots of meters due for control"), str(count)))
+        url = f"{admin_url(Lot, 'changelist')}?due=soon&utility__id__exact={utility.pk}"
+        yield Item(text, url, number=count, detail=_("Draw a sample, or change them."))
+    if utility.municipality and may("metering.add_degreedays"):
+        for note in filter(None, (row.note for row in dmi.last_fetches([utility]))):
+            url = f"{admin_url(DegreeDays, 'fetch')}?utility={utility.pk}"
+            yield Item(_("%s: degree days from DMI") % utility, url, detail=pick(note))
