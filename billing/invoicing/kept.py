@@ -4,6 +4,7 @@ One that has grown old is still shown, with its time, while a new one is made in
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -11,15 +12,17 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from celery import shared_task
 from django.conf import settings
 from django.core.cache import cache
+from django.http import HttpRequest
 from django.utils import timezone
 
 from billing.invoicing.dispatch import broker_may_be_down, in_thread
+from tariffs.engine import Refusal
 from tariffs.models import Utility
 
 T = TypeVar("T")
 LARGE = 2000  # Homes. Below this, a look at them all takes a second or two.
 FRESH = timedelta(hours=1)
-_KEPT_SECONDS, _RENEWING_SECONDS = 24 * 3600, 1800
+_KEPT_SECONDS, _RENEWING_SECONDS, _REFUSED_SECONDS = 24 * 3600, 1800, 10
 _FIGURES: dict[str, "Figure[Any]"] = {}
 
 
@@ -52,9 +55,15 @@ class Figure(Generic[T]):
         if not self.is_kept_for(utility):
             return Found(self.work(utility, day, *terms))
         began, key = timezone.now(), self._key(utility, day, terms)
-        value = self.work(utility, day, *terms)
-        cache.set(key, (value, began), _KEPT_SECONDS)
-        cache.delete(f"{key}:busy")
+        try:
+            value = self.work(utility, day, *terms)
+        except Refusal as refusal:  # Or a page that waits for it would wait for ever.
+            cache.set(key, (refusal, began), _REFUSED_SECONDS)
+            raise
+        else:
+            cache.set(key, (value, began), _KEPT_SECONDS)
+        finally:
+            cache.delete(f"{key}:busy")
         return Found(value, began)
 
     def get(self, utility: Utility, day: date, *terms: object) -> Found[T]:
@@ -68,6 +77,14 @@ class Figure(Generic[T]):
             self._renew_later(utility, day, terms)
         return found
 
+    def for_page(
+        self, request: HttpRequest, utility: Utility, day: date, *terms: object
+    ) -> Found[T] | None:
+        """As `get_if_ready`, for a page with the button that works it out again."""
+        if "renew" in request.POST:
+            self.forget(utility, day, *terms)
+        return self.get_if_ready(utility, day, *terms)
+
     def forget(self, utility: Utility, day: date, *terms: object) -> None:
         cache.delete(self._key(utility, day, terms))
 
@@ -75,6 +92,8 @@ class Figure(Generic[T]):
         if (stored := cache.get(self._key(utility, day, terms))) is None:
             return None
         value, at = stored
+        if isinstance(value, Refusal):
+            raise value
         if at <= timezone.now() - FRESH:
             self._renew_later(utility, day, terms)
         return Found(value, at)
@@ -92,4 +111,5 @@ class Figure(Generic[T]):
 
 @shared_task
 def renew_figure(name: str, utility_id: int, day: str, terms: list[object]) -> None:
-    _FIGURES[name].renew(Utility.objects.get(pk=utility_id), date.fromisoformat(day), *terms)
+    with suppress(Refusal):  # Its page says why.
+        _FIGURES[name].renew(Utility.objects.get(pk=utility_id), date.fromisoformat(day), *terms)

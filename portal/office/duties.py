@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 
 from billing.invoicing import bbr
 from billing.invoicing.models import Document
-from billing.invoicing.models.documents import SETTLEMENTS
 from billing.metering import control, dmi
 from billing.metering.models import DegreeDays, Lot
 from portal.office.items import Item, Urgency
@@ -35,10 +34,10 @@ def _unfiled(utility: Utility, today: date) -> Iterator[Item]:
 
 def _bbr(utility: Utility, today: date) -> Iterator[Item]:
     year = utility.financial_year_of(today).shifted(years=-1)
-    settled = utility.documents.filter(
-        kind__in=SETTLEMENTS, period_end__gt=year.start, period_end__lte=year.end
-    )
-    if not utility.bbr_reports.filter(year_start=year.start).exists() and settled.exists():
+    # The tariff's marks answer at once, however many documents there are.
+    settled = utility.versions.filter(valid_from__lt=year.end, use__settled_until__gt=year.start)
+    is_ours = (utility.billing_from or date.min) < year.end and settled.exists()
+    if is_ours and not utility.bbr_reports.filter(year_start=year.start).exists():
         last_day = bbr.deadline(year)
         text = _("%(utility)s: report %(year)s to BBR") % {
             "utility": utility,

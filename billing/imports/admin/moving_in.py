@@ -129,11 +129,8 @@ class OldSettlementAdmin(ScopedAdmin):
             page["choices"] = [(upload, _("Import the old system's settlements"))]
         if not OldSettlement.objects.filter(customer__utility=utility).exists():
             return self.page(request, PARALLEL, **page)
-        if "renew" in request.POST:
-            PARALLEL_RUN.forget(utility, today)
-            return redirect(request.get_full_path())
-        if (found := PARALLEL_RUN.get_if_ready(utility, today)) is None:
-            return self.page(request, PARALLEL, template="admin/working.html")
+        if (found := PARALLEL_RUN.for_page(request, utility, today)) is None:
+            return self.working(request, PARALLEL)
         tables = list(_tables(found.value, for_page="export" not in request.POST))
         if "export" in request.POST:
             return download(workbook(tables), f"{utility.slug}-parallelkoersel.xlsx")

@@ -14,6 +14,7 @@ from billing.ledger.admin import EntryAdmin
 from billing.payments.admin.reports import VIEW, PeriodForm
 from billing.payments.books import vouchers, year_end
 from billing.payments.models import Voucher
+from billing.payments.reports import OVERVIEW
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
 from tariffs.common.admin.tables import TABLES, Table, download
 from tariffs.common.asking import Asking, odd_day
@@ -51,14 +52,9 @@ def result(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     if not form.is_valid():
         return self.page(request, YEAR_END, **page)
     terms = str(form.period.start), str(form.period.last_day)
-    if "renew" in request.POST:
-        year_end.YEAR_END.forget(utility, today, *terms)
-        return redirect(request.get_full_path())
-    if (found := year_end.YEAR_END.get_if_ready(utility, today, *terms)) is None:
-        return self.page(request, YEAR_END, template="admin/working.html")
+    if (found := year_end.YEAR_END.for_page(request, utility, today, *terms)) is None:
+        return self.working(request, YEAR_END)
     report, page["kept_at"] = found.value, found.at
-    if isinstance(report, Refusal):
-        return self.page(request, YEAR_END, warnings=[spoken(report.messages)], **page)
     name = f"{utility.slug}-regnskab-{form.period.last_day}"
     if "export" in request.GET:
         return download(year_end.spreadsheet_of(utility, report), f"{name}.xlsx")
@@ -123,7 +119,9 @@ class VoucherAdmin(ReadOnly, ScopedAdmin):
         usual = Period.through(first, month_end if first <= month_end else max(first, today))
         form = VoucherForm(posted(request) or {"first_day": first, "last_day": usual.last_day})
         page: dict[str, Any] = {"template": TABLES, "submit": _("Show"), "subtitle": utility}
-        if form.is_valid() or form.non_field_errors():
+        # A large town's sums take a moment, so they wait until they are asked for.
+        is_asked = request.method == "POST" or not OVERVIEW.is_kept_for(utility)
+        if is_asked and (form.is_valid() or form.non_field_errors()):
             try:
                 proposal = vouchers.propose(utility, form.period)
                 if form.is_valid() and "hand_over" in request.POST:

@@ -94,16 +94,11 @@ def year_end(utility: Utility, period: Period, today: date) -> YearEnd:
     return report
 
 
-def _kept(utility: Utility, today: date, first_day: str, last_day: str) -> YearEnd | Refusal:
-    try:
-        return year_end(
-            utility, Period.through(*map(date.fromisoformat, (first_day, last_day))), today
-        )
-    except Refusal as refusal:  # Kept too, or a page that waits for it would wait for ever.
-        return refusal
+def _by_terms(utility: Utility, today: date, first_day: str, last_day: str) -> YearEnd:
+    return year_end(utility, Period.through(*map(date.fromisoformat, (first_day, last_day))), today)
 
 
-YEAR_END = Figure("year end", _kept, from_homes=500)
+YEAR_END = Figure("year end", _by_terms, from_homes=500)
 
 
 def close(utility: Utility, report: YearEnd) -> None:

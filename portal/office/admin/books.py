@@ -34,7 +34,7 @@ def verify(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         return redirect(request.path)
     checked = [found for u in utilities if (found := CHECK.get_if_ready(u, today))]
     if len(checked) < len(utilities):
-        return self.page(request, TITLE, template="admin/working.html")
+        return self.working(request, TITLE)
     faults = list(dict.fromkeys(fault for found in checked for fault in found.value[0]))
     return self.page(
         request,

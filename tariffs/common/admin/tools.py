@@ -195,6 +195,12 @@ class WithTools(KeepsEdits):
             context["media"] += form.media
         return TemplateResponse(request, template, context)
 
+    def working(self, request: HttpRequest, title: object) -> HttpResponseBase:
+        """Stands in for a page whose figures are under way, and asks again by itself."""
+        if request.method == "POST":
+            return redirect(request.get_full_path())
+        return self.page(request, title, template="admin/working.html")
+
     def form_page(
         self,
         request: HttpRequest,
