@@ -6,6 +6,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -73,6 +74,12 @@ def _read(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _path(name: str) -> PurePosixPath:
+    """A zip that does not say its character set is read as DOS, where Danish Windows has ø."""
+    with suppress(UnicodeEncodeError):
+        raw = name.encode("cp437")
+        name = raw.decode("cp850")
+        with suppress(UnicodeDecodeError):
+            name = raw.decode()
     return PurePosixPath(unicodedata.normalize("NFC", name).replace("\\", "/"))
 
 

@@ -58,7 +58,7 @@ class Figure(Generic[T]):
         try:
             value = self.work(utility, day, *terms)
         except Refusal as refusal:  # Or a page that waits for it would wait for ever.
-            cache.set(key, (refusal, began), _REFUSED_SECONDS)
+            cache.set(key, (Refusal(*refusal.messages), began), _REFUSED_SECONDS)
             raise
         else:
             cache.set(key, (value, began), _KEPT_SECONDS)

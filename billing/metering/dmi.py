@@ -121,9 +121,11 @@ def _fetch(utility: Utility, today: date) -> tuple[int, list[Message]]:
                 gaps += [month.start.strftime("%m.%Y")] * is_late
             elif not row.is_typed:
                 total = total_of(day.value or Decimal(0) for day in own)
+                values = total, all(day.rank[0] for day in own)
                 stored += total != row.degree_days
-                row.degree_days, row.is_checked = total, all(day.rank[0] for day in own)
-                row.save()
+                if values != (row.degree_days, row.is_checked):
+                    row.degree_days, row.is_checked = values
+                    row.save()
     lack = say(
         "DMI lacks days in {months}. Such a month counts as normal until it is whole or typed.",
         months=", ".join(gaps[:12]) + " …" * (len(gaps) > 12),

@@ -11,6 +11,7 @@ from billing.supply.models import Customer
 from tariffs.common.fields import MoneyField
 from tariffs.common.figures import kr
 from tariffs.common.voices import spoken
+from tariffs.engine import Period
 from tariffs.models import Utility
 
 
@@ -194,6 +195,10 @@ class Voucher(models.Model):
 
     def __str__(self) -> str:
         return f"{self.number}: {spoken(self.first_day)} – {spoken(self.last_day)}"
+
+    @property
+    def period(self) -> Period:
+        return Period.through(self.first_day, self.last_day)
 
 
 class Handover(models.Model):

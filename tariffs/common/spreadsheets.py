@@ -11,7 +11,7 @@ from django.http import FileResponse
 Table = Iterable[Sequence[object]]  # Its first row is the header.
 
 
-def spreadsheet(sheets: Mapping[str, Table]) -> bytes:
+def spreadsheet(sheets: Mapping[str, Table], first_width: int = 22) -> bytes:
     from openpyxl import Workbook  # Slow to import, and most processes never need it.
     from openpyxl.utils import get_column_letter
 
@@ -23,6 +23,7 @@ def spreadsheet(sheets: Mapping[str, Table]) -> bytes:
             if not index:
                 for column in range(len(row)):
                     sheet.column_dimensions[get_column_letter(column + 1)].width = 22
+                sheet.column_dimensions["A"].width = first_width
             sheet.append([_cell(sheet, value, bold=not index) for value in row])
     file = BytesIO()
     book.save(file)

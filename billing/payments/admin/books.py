@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.ledger.admin import EntryAdmin
 from billing.payments.admin.reports import VIEW, PeriodForm
-from billing.payments.books import vouchers, year_end
+from billing.payments.books import statement, vouchers, year_end
 from billing.payments.models import Voucher
 from billing.payments.reports import OVERVIEW
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
@@ -57,9 +57,9 @@ def result(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
     report, page["kept_at"] = found.value, found.at
     name = f"{utility.slug}-regnskab-{form.period.last_day}"
     if "export" in request.GET:
-        return download(year_end.spreadsheet_of(utility, report), f"{name}.xlsx")
+        return download(statement.spreadsheet_of(utility, report), f"{name}.xlsx")
     if "pdf" in request.GET:
-        return download(year_end.pdf_of(utility, report), f"{name}.pdf")
+        return download(statement.pdf_of(utility, report), f"{name}.pdf")
     may_close = request.user.has_perm(CLOSE) and form.period.last_day < today
     if may_close and request.method == "POST":
         _close(self, request, utility, report)
@@ -68,8 +68,8 @@ def result(self: ScopedAdmin, request: HttpRequest) -> HttpResponseBase:
         request,
         YEAR_END,
         **page | {"template": "admin/payments/year_end.html"},
-        warnings=list(year_end.warnings(utility, report)),
-        tables=year_end.tables(utility, report)[:-1],
+        warnings=list(statement.warnings(utility, report)),
+        tables=list(statement.tables(utility, report)),
         more_buttons=[("export", _("Download spreadsheet")), ("pdf", _("Download PDF"))],
         accrual=str(report.accrual) if may_close else None,
         is_closed=utility.closings.filter(last_day=form.period.last_day).exists(),

@@ -24,7 +24,7 @@ from billing.metering.models import Meter
 from billing.metering.registers import convert
 from billing.supply.situations import Tenancy
 from tariffs.common.voices import Texts, in_all_languages
-from tariffs.engine import Line, Period, Refusal
+from tariffs.engine import Line, Period, Refusal, say
 from tariffs.engine.money import ONE, ZERO, rounded
 from tariffs.engine.quantities import ENERGY
 
@@ -158,6 +158,9 @@ class _Site:
                 self.add_heat(facts.period, used, is_estimate=True)
                 for line in bill.lines:
                     self.add(line, None)
+        for days in periods.vacancies(context, dossier):
+            if own := days.clip(None, end):
+                self._leave_out(dossier, own, Refusal(say("Nobody is registered as the customer.")))
         try:
             for bill in list(unbilled.uninvoiced_quarters(context, dossier, end)):
                 for line in bill.lines:

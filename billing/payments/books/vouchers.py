@@ -62,7 +62,7 @@ def _dated_back(utility: Utility) -> Q:
         whole = Period.through(
             min(v.first_day for v in vouchers), max(v.last_day for v in vouchers)
         )
-        gaps = whole.without(Period.through(v.first_day, v.last_day) for v in vouchers)
+        gaps = whole.without(v.period for v in vouchers)
         for days in whole.without(gaps):
             found |= Q(day__range=(days.start, days.last_day))
         found |= Q(day__lt=whole.start, pk__gt=min(v.newest_entry for v in vouchers))
@@ -82,7 +82,7 @@ def propose(utility: Utility, period: Period) -> Proposal:
                 count=len(late),
             )
         )
-    began = utility.vouchers.aggregate(day=Min("first_day", default=date.max))["day"]
+    began = _standing(utility).aggregate(day=Min("first_day", default=date.max))["day"]
     skipped = waiting.exclude(is_taken).filter(day__gte=began)
     if (span := skipped.aggregate(first=Min("day"), last=Max("day")))["first"]:
         notes.append(
@@ -188,10 +188,10 @@ def as_voucher(utility: Utility, period: Period, rows: Sequence[Row], today: dat
 def hand_over(
     utility: Utility, period: Period, today: date
 ) -> tuple[Voucher | None, list[Message]]:
-    """None if there is nothing new."""
+    """None if there is nothing new. Days without entries get one, to catch what is dated back."""
     take_lock("vouchers", utility.pk)
     proposal = propose(utility, period)
-    if not proposal.entry_ids:
+    if not (proposal.entry_ids or period.without(v.period for v in _standing(utility))):
         return None, proposal.notes
     voucher = as_voucher(utility, period, proposal.rows, today)
     voucher.save()

@@ -64,7 +64,7 @@ def workbook(tables: Iterable[Table]) -> bytes:
         notes = [[], [table.note]] if table.note else []
         return ([*map(cell, row)] for row in (table.heads, *table.rows, *table.totals, *notes))
 
-    return spreadsheet({spoken(table.title): rows(table) for table in tables})
+    return spreadsheet({spoken(table.title): rows(table) for table in tables}, first_width=48)
 
 
 def download(content: bytes, name: str) -> FileResponse:

@@ -123,6 +123,18 @@ def test_old_bills_reach_their_own_customer_once(horsens, client):
     assert not horsens.customer().letters.exists()
 
 
+@pytest.mark.parametrize("encoding", ["cp850", "utf-8"])
+def test_a_zip_that_does_not_say_its_character_set_keeps_its_letters(horsens, encoding):
+    horsens.customers({})
+    title = "Årsopgørelse".encode(encoding)
+    stand_in = "x" * len(title)
+    content = zipped({f"1_2022-07-15 {stand_in}.pdf": bill("Kundenr. 1")})
+    horsens.run(
+        "import_old_bills", horsens.file(content.replace(stand_in.encode(), title), "a.zip")
+    )
+    assert Notice.objects.get().title == "Årsopgørelse"
+
+
 def test_a_zip_with_a_fault_or_a_doubt_stores_nothing(horsens):
     horsens.customers({}, {})
     good = {"1_2022-07-15.pdf": bill("Kundenr. 1")}

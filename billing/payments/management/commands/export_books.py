@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from billing.payments import reports
-from billing.payments.books import vouchers, year_end
+from billing.payments.books import statement, vouchers, year_end
 from tariffs.common.commands import UtilityCommand, iso_date
 from tariffs.common.spreadsheets import csv_cell
 from tariffs.common.voices import spoken
@@ -75,14 +75,14 @@ class Command(UtilityCommand):
         transaction.set_rollback(options["dry_run"])
 
     def _year(self, utility: Utility, period: Period, output: Path | None) -> None:
-        writers = {".xlsx": year_end.spreadsheet_of, ".pdf": year_end.pdf_of}
+        writers = {".xlsx": statement.spreadsheet_of, ".pdf": statement.pdf_of}
         if not output or (write := writers.get(Path(output).suffix.lower())) is None:
             raise CommandError("Give --output, with a name that ends in .xlsx or .pdf.")
         today = timezone.localdate()
         year_end.check_period(period, today)
         report = year_end.year_end(utility, period, today)
         self.write_file(write(utility, report), output)
-        for warning in year_end.warnings(utility, report):
+        for warning in statement.warnings(utility, report):
             self.stderr.write(warning)
         if report.income.left_out:
             raise CommandError("The report is written, but it is not complete.")

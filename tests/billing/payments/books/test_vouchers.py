@@ -75,6 +75,12 @@ def test_what_is_dated_back_comes_with_the_next_and_a_skipped_month_is_named(boo
     assert amounts(voucher(books, "2024-02-01", "2024-04-30")) == amounts(january)
 
 
+def test_a_month_without_entries_is_remembered_too(books):
+    assert voucher(books, "2023-07-01", "2023-07-31").out == HEADER
+    books.pay("2023-07-25", "20")
+    assert amounts(voucher(books, "2023-08-01", "2023-08-31"))["5820"] == "20.00"
+
+
 def test_accounts_by_charge_vat_codes_columns_and_encoding(books):
     books.utility.charge_accounts.create(code="area", number="1020")
     books.utility.account_numbers.create(account=Account.FEES, number="1090")

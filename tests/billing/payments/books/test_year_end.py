@@ -11,8 +11,9 @@ import pytest
 from django.db import connection, transaction
 from openpyxl import load_workbook
 
+from billing.invoicing import kept
 from billing.ledger.models import Entry, Posting
-from billing.payments.books import year_end
+from billing.payments.books import statement, year_end
 from billing.payments.books.income import INCOME
 from tariffs.common import guards
 from tariffs.common.admin.tools import admin_url
@@ -65,7 +66,7 @@ def test_a_year_that_is_not_settled_is_estimated_and_set_against_the_aconto(janu
     wanted = {"energy": "8524.80", "area": "3084.76", "meter": "643.50"}
     assert (by_charge(found, is_estimate=True), by_charge(found, is_estimate=False)) == (wanted, {})
     assert found.accrual == Decimal("12253.06")
-    tables = {str(table.title): table for table in year_end.tables(january.utility, found)}
+    tables = {str(table.title): table for table in statement.tables(january.utility, found)}
     # Two rates each of 4,172.40 kr with VAT. The third is issued in January.
     assert [list(map(str, row)) for row in tables["Periodisering til bogføring"].rows] == [
         ["Varmesalg", "0.00", "12253.06"],
@@ -142,12 +143,38 @@ def test_days_past_the_last_reading_go_by_the_budget_and_what_has_no_price_is_na
     assert "Ikke beregnet" in text_of(path.read_bytes())
 
 
-def test_a_ledger_that_disagrees_is_refused(settled):
-    heat = Posting.objects.filter(account="heat").first()
+def test_days_that_nobody_holds_are_named(january):
+    january.customer(2).agreements.update(moved_out="2023-12-01")
+    [(site, days, _cause)] = report(
+        january, "2023-01-01", "2023-12-31", "2024-01-25"
+    ).income.left_out
+    assert (site, days) == ("P2 Prøvevej 2", Period(date(2023, 12, 1), date(2024, 1, 1)))
+
+
+def test_a_large_town_waits_for_it_and_for_a_refusal(january, office, monkeypatch):
+    monkeypatch.setattr(year_end.YEAR_END, "from_homes", 1)
+    started = []
+    monkeypatch.setattr(kept, "in_thread", lambda _name, work: started.append(work))
+    url = f"{admin_url(Entry, 'result')}?first_day=1.1.2023&last_day=31.12.2023"
+    with office(january, "2024-01-25") as client:
+        assert "ved at blive beregnet" in words(client.get(url))
+        started.pop()()
+        assert "Periodens indtægt 12.253,06" in words(client.get(url))
+        misbook(Posting.objects.filter(account="aconto").first())
+        client.post(url, {"renew": ""})
+        started.pop()()
+        assert "ifølge posteringerne" in words(client.get(url, follow=True))
+
+
+def misbook(posting):
     with transaction.atomic():
         connection.check_constraints()
         with guards.lifted(connection):
-            Posting.objects.filter(pk=heat.pk).update(account="fees")
+            Posting.objects.filter(pk=posting.pk).update(account="fees")
+
+
+def test_a_ledger_that_disagrees_is_refused(settled):
+    misbook(Posting.objects.filter(account="heat").first())
 
     with pytest.raises(Refusal, match="by the ledger"):
         report(settled, "2024-01-01", "2024-12-31", "2025-01-05")
