@@ -7,14 +7,13 @@ from typing import Any
 from celery import shared_task
 from django.conf import settings
 from django.core.cache import cache
-from django.db.models import Max, QuerySet, Subquery
+from django.db import connection
+from django.db.models import QuerySet
 
 from billing.invoicing.dispatch import broker_may_be_down
 from billing.invoicing.inputs.context import Context
 from billing.invoicing.inputs.dossiers import load_dossiers, load_readings
-from billing.invoicing.models import Document
-from billing.invoicing.models.documents import PROVISIONAL
-from billing.metering.models import Reading
+from billing.invoicing.models.documents import INTERIM, PART
 from billing.supply.models import Agreement
 from portal.homes import Home
 from portal.insight.forecast import Forecast, as_json, forecast_of, forecast_year
@@ -22,19 +21,24 @@ from tariffs.engine.period import add_months
 from tariffs.models import Utility
 
 KEPT_SECONDS = 30 * 3600  # Until well after the next morning's.
+# The newest reading, and the newest provisional settlement that stands. Building this query with
+# the ORM took a tenth of the overview's time.
+_NEWS = """SELECT
+    (SELECT MAX(r.id) FROM metering_reading r JOIN metering_meter m ON m.id = r.meter_id
+     WHERE m.property_id = %s AND r.status = 'accepted' AND r.day >= %s),
+    (SELECT MAX(d.id) FROM invoicing_document d
+     WHERE d.agreement_id = %s AND (d.claim LIKE %s OR d.claim LIKE %s)
+     AND NOT EXISTS (SELECT 1 FROM invoicing_document note WHERE note.credits_id = d.id))"""
 
 
 def _key(home: Home, agreement: Agreement) -> str:
     """A new reading, budget or settlement changes it. Take it before the work."""
-    readings = Reading.objects.filter(
-        meter__property_id=agreement.property_id,
-        status="accepted",
-        day__gte=add_months(home.year.start, -2),
-    )
-    parts = Document.objects.filter(PROVISIONAL, agreement=agreement, credit_notes=None)
-    newest = Subquery(parts.order_by("-pk").values("pk")[:1])
-    found = readings.aggregate(last=Max("pk"), part=Max(newest))
-    news = f"{found['last']}:{found['part']}:{home.plan.newest_budget}"
+    since = add_months(home.year.start, -2)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            _NEWS, [agreement.property_id, since, agreement.pk, f"{PART}%", f"{INTERIM}%"]
+        )
+        news = ":".join(map(str, (*cursor.fetchone(), home.plan.newest_budget)))
     return f"forecast:{home.key}:{home.year.start}:{agreement.moved_out}:{news}"
 
 
