@@ -1,7 +1,7 @@
 """Degree days for a municipality, from DMI's open climate data (CC BY 4.0)."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any
@@ -155,7 +155,7 @@ def fetch_daily(utility: Utility, today: date) -> None:
         fetch(utility, today)
 
 
-def last_fetches(utilities: Any) -> list[WeatherFetch]:
+def last_fetches(utilities: Sequence[Utility]) -> list[WeatherFetch]:
     """Of those that fetch."""
     rows = WeatherFetch.objects.filter(utility__in=utilities).select_related("utility")
     return [row for row in rows if row.municipality == row.utility.municipality]

@@ -26,4 +26,5 @@ COUNTS_NO_HEAT = {"1013": 20}
 USES_MORE = {"1009": 10, "1014": 12}
 STUCK_VALVE = {"1005": 50, "1010": 35}
 RETURN_C = {SHOWN: 38.5, "1003": 52.0, "1007": 48.0, "1004": 45.0}
-ODD_ADDRESS = "1009"  # The report to BBR cannot split it.
+# A utility, its customer whose address BBR cannot take, and its municipality.
+BEHIND_WITH_DUTIES = ("horsens", "1009", "0615")

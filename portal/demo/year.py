@@ -10,7 +10,8 @@ from django.utils.html import format_html
 
 from billing.imports.models import OldSettlement
 from billing.imports.old_bills import import_old_bills
-from billing.metering import control
+from billing.invoicing import bbr
+from billing.metering import control, dmi
 from billing.metering.models import SampledMeter, Sampling
 from billing.payments.books import vouchers
 from portal.demo import cast
@@ -28,12 +29,24 @@ def add_year(utility: Utility, today: date) -> None:
     for version in store.published(utility).filter(valid_from__lte=today):
         day = version.valid_from - timedelta(days=14)
         Filing.objects.create(version=version, filed_on=day, reference="DEMO")
-    site = utility.properties.filter(agreements__customer__customer_no=cast.ODD_ADDRESS)[0]
-    site.bbr_address = "Prøvegården, bag laden"
-    site.save(update_fields=["bbr_address"])
+    _report_and_fetch(utility, today)
     _control_meters(utility, today)
     OldSettlement.objects.bulk_create(_old_settlements(utility, utility.year_of(began)))
     _add_old_bill(utility, began - timedelta(days=300), today)
+
+
+def _report_and_fetch(utility: Utility, today: date) -> None:
+    """One utility has yet to report to BBR, and has asked for DMI's degree days."""
+    slug, customer, municipality = cast.BEHIND_WITH_DUTIES
+    if utility.slug != slug:
+        year = utility.financial_year_of(today).shifted(years=-1)
+        bbr.note_sent(utility, year, bbr.report_of(utility, year, today).last_number, today)
+        return
+    sites = utility.properties.filter(agreements__customer__customer_no=customer)
+    sites.update(bbr_address="Prøvegården, bag laden")
+    utility.municipality = municipality
+    utility.save(update_fields=["municipality"])
+    dmi.fetch(utility, today)  # The demo's own months stop it before it asks, and leave a note.
 
 
 def _control_meters(utility: Utility, today: date) -> None:

@@ -134,7 +134,6 @@ def _of_utility(request: HttpRequest, utility: Utility, today: date) -> Iterator
         url = f"{admin_url(Mailing, 'write')}?utility={utility.pk}&kind=welcome&group=new"
         yield Item(text, url, Urgency.UPKEEP, count, _("It has their rates and portal code."))
     yield from _money_matters(request, utility, today)
-    yield from duties(utility, today, request.user.has_perm)
     last = store.published(utility).last()
     if (
         last
@@ -175,6 +174,7 @@ def needs_attention(context: template.Context) -> list[Item]:
         *_arrears(request, utilities, today),
         *_on_account(request, utilities),
         *(item for utility in utilities for item in _of_utility(request, utility, today)),
+        *duties(utilities, today, request.user.has_perm),
     ]
     return sorted(items, key=lambda item: item.urgency)
 

@@ -1,6 +1,6 @@
 """What the authorities wait for, and the upkeep that goes with it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from django.utils.translation import gettext as _
@@ -48,16 +48,27 @@ def _bbr(utility: Utility, today: date) -> Iterator[Item]:
         yield Item(text, url, urgency, detail=_("The last day is %s.") % spoken(last_day))
 
 
-def duties(utility: Utility, today: date, may: Callable[[str], bool]) -> Iterator[Item]:
-    if may("tariffs.publish_tariffversion"):
-        yield from _unfiled(utility, today)
-    if may("invoicing.add_bbrreport"):
-        yield from _bbr(utility, today)
-    if may("metering.view_lot") and (count := len(control.due(utility.lots.all(), today))):
-        text = ": ".join((utility.name, _("Lots of meters due for control"), str(count)))
-        url = f"{admin_url(Lot, 'changelist')}?due=soon&utility__id__exact={utility.pk}"
+def _lots(utilities: Sequence[Utility], today: date) -> Iterator[Item]:
+    if count := len(control.due(Lot.objects.filter(utility__in=utilities), today)):
+        text = ": ".join((_("Lots of meters due for control"), str(count)))
+        url = f"{admin_url(Lot, 'changelist')}?due=soon"
         yield Item(text, url, number=count, detail=_("Draw a sample, or change them."))
-    if utility.municipality and may("metering.add_degreedays"):
-        for note in filter(None, (row.note for row in dmi.last_fetches([utility]))):
-            url = f"{admin_url(DegreeDays, 'fetch')}?utility={utility.pk}"
-            yield Item(_("%s: degree days from DMI") % utility, url, detail=pick(note))
+
+
+def _weather(utilities: Sequence[Utility]) -> Iterator[Item]:
+    for row in dmi.last_fetches([utility for utility in utilities if utility.municipality]):
+        if row.note:
+            url = f"{admin_url(DegreeDays, 'fetch')}?utility={row.utility_id}"
+            yield Item(_("%s: degree days from DMI") % row.utility, url, detail=pick(row.note))
+
+
+def duties(utilities: Sequence[Utility], today: date, may: Callable[[str], bool]) -> Iterator[Item]:
+    for utility in utilities:
+        if may("tariffs.publish_tariffversion"):
+            yield from _unfiled(utility, today)
+        if may("invoicing.add_bbrreport"):
+            yield from _bbr(utility, today)
+    if may("metering.view_lot"):
+        yield from _lots(utilities, today)
+    if may("metering.add_degreedays"):
+        yield from _weather(utilities)

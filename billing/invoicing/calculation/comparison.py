@@ -26,7 +26,7 @@ def use_compared(
         energy_mwh=rounded(consumption.energy_mwh, 6),
         corrected_mwh=rounded(climate.corrected(consumption.energy_mwh, period), 3),
         weather_known=climate.has_actual(period) or climate.has_actual(period.shifted(years=-1)),
-        credits_dmi=bool(context.utility.municipality),
+        credits_dmi=context.credits_dmi,
         last_year_corrected_mwh=_last_year(context, dossier, agreement, period),
         average_mwh=rounded(average, 3),
         average_basis=in_all_languages(basis),

@@ -116,6 +116,11 @@ class Context:
         return Seller(**{name: getattr(utility, name) for name in Seller.model_fields})
 
     @cached_property
+    def credits_dmi(self) -> bool:
+        fetched = self.utility.degree_days.exclude(municipality="")
+        return bool(self.utility.municipality) and fetched.exists()
+
+    @cached_property
     def fuels(self) -> list[Share]:
         return [
             Share(name=in_all_languages(Label(fuel.name, fuel.name_en)), value=fuel.percent)

@@ -18,6 +18,7 @@ from portal.operations.schedule import tick
 from tariffs.common.admin.tools import admin_url
 from tariffs.models import Utility
 from tests.support.forms import submit, words
+from tests.support.logins import customer_user
 from tests.support.town import text_of
 
 TODAY = date(2024, 8, 10)
@@ -155,10 +156,13 @@ def test_an_outage_leaves_only_a_note(horsens, server, office, answer, note):
     assert months(horsens) == {}
 
 
-def test_the_bill_credits_dmi(horsens, server):
+def test_the_bill_and_the_portal_credit_dmi(horsens, server, client):
     horsens.customers({})
     horsens.readings(("M1", "2023-07-01", 0), ("M1", "2024-07-01", 18))
     with time_machine.travel(TODAY):
+        client.force_login(customer_user(horsens))
+        assert "DMI" not in client.get("/use/").text
         horsens.run("fetch_degree_days")
         horsens.bill(TODAY)
+        assert "fra DMI (CC BY 4.0)" in client.get("/use/").text
     assert "Graddagene er fra DMI (CC BY 4.0)" in text_of(pdf_of(horsens.document("settlement")))

@@ -47,6 +47,17 @@ def test_the_demo_starts_and_a_second_start_reuses_its_data(stack, browser, tmp_
     for name in LISTS:
         page.goto(f"{office}metering/meter/watch/?list={name}")
         assert page.locator("table.list tbody tr").count() >= 2, name
+    for url, shown in {
+        "ledger/entry/result": "Periodens indtægt",
+        "payments/voucher/make": "Bilagets rækker",
+        "invoicing/document/bbr": "Prøvegården, bag laden",
+        "metering/degreedays/fetch": "anden serie",
+        "metering/lot/to-change": "Partiet skal skiftes",
+        "imports/oldsettlement/compare": "312,50",
+    }.items():
+        page.goto(f"{office}{url}/")
+        page.get_by_role("link", name="Fjernvarme Horsens").click()
+        expect(page.locator("#content")).to_contain_text(shown)
 
     stack.env |= {"DATABASE_URL": "", "DATA_DIR": stack.env["DEMO_DIR"]}
     assert "in order" in stack.finish(stack.manage("verify_books"))

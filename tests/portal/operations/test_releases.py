@@ -3,11 +3,14 @@
 import gzip
 import json
 import sqlite3
+import zipfile
 from pathlib import Path
 
 import psycopg
 import pytest
 from django.db import connection
+
+from tests.support.town import text_of
 
 RELEASES = Path(__file__).parent / "releases"
 HORSENS = ("--utility", "horsens")
@@ -66,3 +69,14 @@ def test_the_corrections_and_moves_of_0_1_0_can_be_worked_on(elsewhere):
     }
     assert (balances["1"], balances["101"]) == ("295.00", "0.00")
     assert elsewhere("verify_books").startswith("The books are in order")
+
+
+def test_the_vouchers_and_old_bills_of_0_2_0_are_remembered(elsewhere, tmp_path):
+    elsewhere("restore", RELEASES / "0.2.0.zip")
+    days = ("--from", "2023-07-01", "--to", "2024-08-25")
+    assert len(elsewhere("export_books", "voucher", *HORSENS, *days).splitlines()) == 1
+
+    elsewhere("export_all", *HORSENS, tmp_path / "all.zip")
+    with zipfile.ZipFile(tmp_path / "all.zip") as archive:
+        letters = [archive.read(name) for name in archive.namelist() if name.startswith("letters/")]
+    assert any(text_of(letter).startswith("Kundenr. 1 ") for letter in letters)
