@@ -27,11 +27,11 @@ def prepare_office(utility_id: int, day: str) -> None:
     debts_of(utility, today, with_refunds=True)
     if LISTING.is_kept_for(utility) and not utility.chases_by_itself:
         note_lulls(Context.load(utility, today))
-    this_year = (str(today.replace(month=1, day=1)),)
+    terms = {OVERVIEW.name: [str(today.replace(month=1, day=1))]}
     for figure in (HEAT, SHARES, UNSETTLED, CREDITS, WORKLIST, OVERVIEW):
         if figure.is_kept_for(utility):
             with suppress(Refusal):  # Its page says why.
-                figure.renew(utility, today, *this_year * (figure is OVERVIEW))
+                figure.renew(utility, today, *terms.get(figure.name, ()))
     for key in LISTS if LISTING.is_kept_for(utility) else ():
         LISTING.renew(utility, today, key, usual_term(utility, today, key))
 

@@ -26,8 +26,9 @@ from portal.access.accounts import withdraw_access
 from portal.operations import strays
 from tariffs.common import guards
 from tariffs.common.admin.history import history_of
-from tariffs.engine import Refusal, say
-from tariffs.engine.period import add_months
+from tariffs.engine import Period, Refusal, say
+from tariffs.engine.period import add_months, heating_year
+from tariffs.models import Utility
 
 KEPT_YEARS = 5
 _FORGOTTEN: Any = {"note": None, "activation_code": "", "recipient": None, "calculated": []}
@@ -65,16 +66,22 @@ def _addressed_to(customer: Customer) -> QuerySet[Document]:
     return customer.utility.documents.alias(to=number).filter(to=customer.customer_no)
 
 
+def _years_of(utility: Utility, day: date) -> list[Period]:
+    """Where no financial year is given, it is one of two. Going by both is safe for either."""
+    if utility.financial_year_month:
+        return [utility.financial_year_of(day)]
+    return [utility.year_of(day), heating_year(day, 1)]
+
+
 @transaction.atomic
 def anonymise(customer: Customer, today: date) -> None:
     list(Customer.objects.select_for_update().filter(pk=customer.pk))
     last = last_day_of_business(customer)
-    # The financial year is the heating year or the calendar year. The later end is safe for both.
-    end = max(customer.utility.year_of(last).end, date(last.year + 1, 1, 1))
+    end = max(year.end for year in _years_of(customer.utility, last))
     if today < (free_on := add_months(end, 12 * KEPT_YEARS)):
         raise Refusal(say("The records must be kept until {day}.", day=free_on))
     then = add_months(today, -12 * KEPT_YEARS)
-    kept_from = min(customer.utility.year_of(then).start, date(then.year, 1, 1))
+    kept_from = min(year.start for year in _years_of(customer.utility, then))
     _clear_history(customer)
     _clear_bank_lines(customer, kept_from)
     addressed = list(_addressed_to(customer).prefetch_related("lines", "meters"))

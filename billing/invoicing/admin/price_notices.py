@@ -8,7 +8,6 @@ from django import forms
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -86,17 +85,14 @@ def _may_be_told(version: TariffVersion) -> bool:
 def notify(self: ScopedAdmin, request: HttpRequest, row: TariffVersion) -> HttpResponseBase:
     utility, today, may_send = row.utility, timezone.localdate(), request.user.has_perm(SEND)
     change = PriceChange(Context.load(utility, today), row)
-    if "renew" in request.POST:
-        CONCERNED.forget(utility, today, row.pk, change.digest)
-        return redirect(request.get_full_path())
-    if request.method == "POST" and not may_send:
+    if request.method == "POST" and not (may_send or "renew" in request.POST):
         raise PermissionDenied
     earlier = row.mailings.values("text").first()
-    form = NoticeForm(request.POST or None, earlier)
+    form = NoticeForm(request.POST or None if may_send else None, earlier)
     if twin := sent_before(request, form):
         return twin
-    if (found := CONCERNED.get_if_ready(utility, today, row.pk, change.digest)) is None:
-        return self.page(request, TITLE, row=row, template="admin/invoicing/what_if_progress.html")
+    if (found := CONCERNED.for_page(request, utility, today, row.pk, change.digest)) is None:
+        return self.working(request, TITLE)
     standings = standings_of(row, change, found.value)
     if "export" in request.GET:
         return spreadsheet_response(f"varsling-{row.valid_from}", {str(TITLE): _table(standings)})

@@ -46,6 +46,8 @@ class Cut:
     unbilled: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
     billed_later: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
     billed_ahead: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    # The accrual, by account and the charge's code.
+    by_charge: dict[tuple[str, str], Decimal] = field(default_factory=lambda: defaultdict(Decimal))
 
     def accrual(self, account: str) -> Decimal:
         return self.unbilled[account] + self.billed_later[account] - self.billed_ahead[account]
@@ -124,6 +126,8 @@ class _Site:
                 cut.billed_later[account] += before(day)
             else:
                 cut.billed_ahead[account] += line.amount - before(day)
+            is_booked = billed_on is not None and billed_on < day
+            cut.by_charge[account, line.code] += before(day) - line.amount * is_booked
 
     def add_heat(self, days: Period, mwh: Decimal, *, is_estimate: bool) -> None:
         for part, category in self._parts(days):

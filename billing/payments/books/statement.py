@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils import translation
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from billing.ledger.models import Account
@@ -83,32 +84,41 @@ def _reconciliation(report: YearEnd, adjusted: Decimal | None) -> Table:
     return Table(_("Reconciliation with the ledger"), heads, rows, totals)
 
 
-def _accrual(report: YearEnd) -> Table:
-    def entry(name: object, amount: Decimal) -> list[Any]:
-        return [name, rounded(max(amount, NOTHING)), rounded(max(-amount, NOTHING))]
-
-    aconto = report.balances[Account.ACONTO]
-    parts: list[tuple[object, Decimal]] = [
-        (a.label, -report.income.closing.accrual(a)) for a in INCOME
-    ]
-    parts += [
-        (Account.ACONTO.label, -aconto),
-        (_("To be settled with the customers"), report.accrual + aconto),
-    ]
-    return _with_total(
-        _("The accrual to book"),
-        [_("Account"), _("Debit"), _("Credit side")],
-        [entry(name, amount) for name, amount in parts if amount],
-        _("Without VAT. Book it on the last day, and reverse it on the next."),
+def _accrual(utility: Utility, report: YearEnd) -> Table:
+    """On the accounts that the vouchers use."""
+    numbers = dict(utility.account_numbers.values_list("account", "number"))
+    own, names = (
+        dict(utility.charge_accounts.values_list("code", "number")),
+        _names(utility, report),
     )
+    parts: dict[tuple[object, str], Decimal] = defaultdict(Decimal)
+    for (account, code), amount in report.income.closing.by_charge.items():
+        usual = Account(account).label, numbers.get(account, "")
+        parts[(names[code], own[code]) if code in own else usual] -= amount
+    aconto = report.balances[Account.ACONTO]
+    parts[Account.ACONTO.label, numbers.get(Account.ACONTO, "")] = -aconto
+    parts[_("To be settled with the customers"), ""] = report.accrual + aconto
+    rows = [
+        [*account, rounded(max(amount, NOTHING)), rounded(max(-amount, NOTHING))]
+        for account, amount in parts.items()
+        if amount
+    ]
+    heads = [_("Account"), capfirst(_("account number")), _("Debit"), _("Credit side")]
+    note = _("Without VAT. Book it on the last day, and reverse it on the next.")
+    return _with_total(_("The accrual to book"), heads, rows, note)
+
+
+def _names(utility: Utility, report: YearEnd) -> dict[str, str]:
+    """The tariff's, since a bill's line can have more words."""
+    rules = (rule for version in store.tariff_of(utility).versions for rule in version.rules)
+    on_bills = {code: pick(name) for code, name in report.income.names.items()}
+    return on_bills | {rule.code: spoken(rule.label) for rule in rules}
 
 
 def _sales(utility: Utility, report: YearEnd) -> Iterator[Table]:
     income = report.income
     categories = {row.code: str(row) for row in utility.categories.all()} | {"": "–"}
-    versions = store.tariff_of(utility).versions
-    names = {code: pick(name) for code, name in income.names.items()}
-    names |= {rule.code: spoken(rule.label) for version in versions for rule in version.rules}
+    names = _names(utility, report)
     columns = [_("Settled"), _("Estimated"), _("Total")]
     rows = _income(report, lambda key: (names[key.code],))
     note = _("Kroner without VAT, on the days that they belong to.")
@@ -151,7 +161,7 @@ def tables(utility: Utility, report: YearEnd) -> Iterator[Table]:
     """In the active language."""
     yield from _sales(utility, report)
     yield _reconciliation(report, adjustment(utility, report))
-    yield _accrual(report)
+    yield _accrual(utility, report)
     yield from _balances(report)
     if lacks := [
         (site, days and days.start, days and days.last_day, pick(cause))

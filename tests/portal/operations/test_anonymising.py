@@ -16,6 +16,7 @@ from billing.ledger.booking import book_payment
 from billing.payments.models import BankLine
 from portal.models import Access
 from tariffs.common.admin.tools import admin_url
+from tariffs.models import Utility
 from tests.support.bank_files import camt, receive
 from tests.support.busy import keep_busy
 from tests.support.forms import errors, submit, words
@@ -57,6 +58,9 @@ def test_a_former_customer_is_anonymised_after_five_years(
     assert "ikke afregnet" in attempt("2029-06-30")
     book_payment(leaver, Decimal(horsens.balance()), day=date(2024, 1, 5), reference="a")
     assert "01.01.2030" in attempt("2029-12-31")
+    Utility.objects.update(financial_year_month=6)
+    assert "01.06.2029" in attempt("2029-05-31")
+    Utility.objects.update(financial_year_month=None)
     assert "25.08.2023 venter stadig" in attempt("2030-01-01")
     on("2030-01-01", admin_url(BankLine.objects.get(status="waiting"), "match"), choice="none")
     receive(horsens, camt("2025-01-02", ("5.00", "Skal gemmes")))

@@ -66,12 +66,15 @@ def test_a_year_that_is_not_settled_is_estimated_and_set_against_the_aconto(janu
     wanted = {"energy": "8524.80", "area": "3084.76", "meter": "643.50"}
     assert (by_charge(found, is_estimate=True), by_charge(found, is_estimate=False)) == (wanted, {})
     assert found.accrual == Decimal("12253.06")
+    january.utility.account_numbers.create(account="heat", number="1010")
+    january.utility.charge_accounts.create(code="area", number="1020")
     tables = {str(table.title): table for table in statement.tables(january.utility, found)}
     # Two rates each of 4,172.40 kr with VAT. The third is issued in January.
     assert [list(map(str, row)) for row in tables["Periodisering til bogføring"].rows] == [
-        ["Varmesalg", "0.00", "12253.06"],
-        ["Opkrævet aconto, endnu ikke opgjort", "13351.68", "0.00"],
-        ["Mellemværende med forbrugerne", "0.00", "1098.62"],
+        ["Varmesalg", "1010", "0.00", "9168.30"],
+        ["Effektbidrag", "1020", "0.00", "3084.76"],
+        ["Opkrævet aconto, endnu ikke opgjort", "", "13351.68", "0.00"],
+        ["Mellemværende med forbrugerne", "", "0.00", "1098.62"],
     ]
     assert tables["Solgt varme og areal"].rows == [["Bolig", 0, 16, 16, round(260 * 184 / 365)]]
     assert found.vat["vat"] == Decimal("3337.92")
@@ -114,6 +117,7 @@ def test_the_years_add_up_to_all_that_was_billed(january):
     assert (in_2024["energy"], in_2024["move"]) == (f"{2 * (5 * 532.8 + 12 * 600):.2f}", "65.00")
     assert [round(sum(year.income.mwh.values()), 6) for year in years] == [16, 34, 24]
     assert not any(by_charge(year, is_estimate=True) for year in years)
+    assert all(sum(year.income.closing.by_charge.values()) == year.accrual for year in years)
 
 
 @pytest.mark.parametrize("cut", ["2023-07-01", "2023-10-17", "2024-02-29", "2024-06-29"])
