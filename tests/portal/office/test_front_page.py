@@ -75,7 +75,7 @@ def test_each_count_is_that_of_its_list(client, settled, town):
             "Betalinger, der skal placeres",
             "Kunder i restance",
         ]
-        assert len(items) == 13  # Every kind there is.
+        assert len(items) == 14  # Every kind there is.
         assert items["Opfølgninger"][1] == 1
         assert items["Kunder i restance"][1] == 2
         # Kjellerup's two rates have not reached the outbox, where no. 2's wait for the mail server.

@@ -20,14 +20,14 @@ def test_a_customer_opens_a_settlement_and_downloads_its_pdf(page, settled, widt
     page.get_by_role("link", name="Regninger", exact=True).click()
     page.get_by_role("link", name="Årsopgørelse 2023/24").click()
 
-    expect(page.get_by_text("532,80").first).to_be_visible()
+    expect(page.get_by_text("532,80").filter(visible=True)).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     with page.expect_download() as download:
         page.get_by_role("link", name="Hent PDF").click()
     assert "16.689,60" in text_of(download.value.path().read_bytes())
 
     page.get_by_role("button", name="English").click()
-    expect(page.get_by_text("532.80").first).to_be_visible()
+    expect(page.get_by_text("532.80").filter(visible=True)).to_be_visible()
     other = f"/documents/horsens/{settled.document('settlement', 2).number}/"
     assert page.request.get(other).status == page.request.get(f"{other}pdf/").status == 404
 
