@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from hashlib import sha256
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from billing.arrears.interest import Terms
 from billing.arrears.models import Lull
@@ -28,7 +28,8 @@ class Lulls:
         calm = Lull.objects.filter(
             customer=OuterRef("pk"), basis=self.basis, since__lte=self.day, until__gte=self.day
         )
-        return self.utility.customers.filter(~Exists(calm))
+        # Not `~Exists`: with outdated statistics, PostgreSQL holds each customer against each lull.
+        return self.utility.customers.alias(calm=Subquery(calm.values("until"))).filter(calm=None)
 
     def note(self, accounts: Iterable[tuple[Customer, OpenItems]]) -> None:
         """Those that got no document. One with a claim past its deadline has no lull."""
