@@ -102,13 +102,11 @@ def _listed(archive: zipfile.ZipFile, name: str) -> dict[str, tuple[str, date, s
 def _by_name(path: PurePosixPath) -> tuple[str, date, str]:
     """1001_2023-07-15 Årsopgørelse.pdf, or the same in a folder: 1001/2023-07-15.pdf."""
     found = _NAME.fullmatch(path.stem) or _NAME.fullmatch(f"{path.parent.name}_{path.stem}")
-    try:
-        parts = [int(part) for part in re.split("[-.]", found[2])] if found else []
-        if found:
-            day = date(*(parts if len(found[2].split("-")[0]) == 4 else reversed(parts)))
+    if found:
+        parts = re.split("[-.]", found[2])
+        with suppress(ValueError):
+            day = date(*map(int, parts if len(parts[0]) == 4 else reversed(parts)))
             return found[1], day, (found[3] or "").replace("_", " ")
-    except ValueError:
-        pass
     raise Refusal(say("Name it as 1001_2023-07-15.pdf, or put a list of the files in the zip."))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from billing.imports.models import OldSettlement
 from billing.invoicing import runs
@@ -46,7 +47,7 @@ class ParallelRun:
     # Had heat in one of the years, and have no settlement in the old system for those days.
     missing: list[tuple[Agreement, Period]]
 
-    @property
+    @cached_property
     def differing(self) -> list[Comparison]:
         """Those that cannot be priced, and then the largest first."""
         rows = (row for row in self.rows if row.difference != 0)

@@ -8,6 +8,8 @@ from typing import Any
 
 from django.http import FileResponse
 
+from tariffs.common.downloads import download
+
 Table = Iterable[Sequence[object]]  # Its first row is the header.
 
 
@@ -48,7 +50,7 @@ def _cell(sheet: Any, value: object, *, bold: bool) -> Any:
 
 
 def spreadsheet_response(name: str, sheets: Mapping[str, Table]) -> FileResponse:
-    return FileResponse(BytesIO(spreadsheet(sheets)), as_attachment=True, filename=f"{name}.xlsx")
+    return download(spreadsheet(sheets), f"{name}.xlsx")
 
 
 def csv_cell(value: object) -> object:

@@ -18,8 +18,9 @@ from billing.imports.tables.files import MB, too_large
 from billing.invoicing.admin.mailings import NoticeAdmin
 from billing.invoicing.models import Notice, NoticeKind
 from tariffs.common.admin import ScopedAdmin, tool
-from tariffs.common.admin.tables import TABLES, Table, download, workbook
+from tariffs.common.admin.tables import TABLES, Table, workbook
 from tariffs.common.admin.tools import admin_url
+from tariffs.common.downloads import download
 from tariffs.common.figures import unit_price
 from tariffs.common.inputs import posted
 from tariffs.common.voices import pick, spoken

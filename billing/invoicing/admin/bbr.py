@@ -13,7 +13,8 @@ from billing.invoicing import bbr as reporting
 from billing.invoicing.admin.documents import VIEW, DocumentAdmin
 from billing.invoicing.kept import LARGE, Figure
 from tariffs.common.admin import ScopedAdmin, tool
-from tariffs.common.admin.tables import Table, download
+from tariffs.common.admin.tables import Table
+from tariffs.common.downloads import download
 from tariffs.common.voices import spoken
 from tariffs.engine import Period
 from tariffs.engine.period import year_name

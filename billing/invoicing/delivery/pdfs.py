@@ -2,7 +2,6 @@
 
 import hashlib
 from copy import copy
-from io import BytesIO
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -14,6 +13,7 @@ from django.utils import translation
 from billing.invoicing.calculation.drafts import Draft
 from billing.invoicing.delivery.statement import Statement
 from billing.invoicing.models import Document, Letter, Notice, PrintFile, StoredPdf
+from tariffs.common.downloads import download
 from tariffs.common.inputs import slug_of
 from tariffs.common.pdf import html_to_pdf
 from tariffs.engine import Refusal, say
@@ -136,6 +136,6 @@ def draw(letters: QuerySet[Letter]) -> None:
 
 def pdf_response(document: Document | Notice, *, with_code: bool = True) -> FileResponse:
     pdf = _pdf(document, with_code)
-    response = FileResponse(BytesIO(pdf), as_attachment=True, filename=pdf_name(document))
+    response = download(pdf, pdf_name(document))
     response["Cache-Control"] = "private, no-store"
     return response

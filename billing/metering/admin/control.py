@@ -13,9 +13,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.metering import control
 from billing.metering.models import Lot, Meter, SampledMeter, Sampling
 from tariffs.common.admin import ScopedAdmin, ScopedInline, link, tool
-from tariffs.common.admin.tables import TABLES, Table, download, workbook
+from tariffs.common.admin.tables import TABLES, Table, workbook
 from tariffs.common.admin.tools import admin_url
 from tariffs.common.asking import Asking, odd_day
+from tariffs.common.downloads import download
 from tariffs.common.figures import short_day
 from tariffs.common.inputs import posted
 

@@ -16,8 +16,9 @@ from billing.payments.books import statement, vouchers, year_end
 from billing.payments.models import Voucher
 from billing.payments.reports import OVERVIEW
 from tariffs.common.admin import ReadOnly, ScopedAdmin, tool
-from tariffs.common.admin.tables import TABLES, Table, download
+from tariffs.common.admin.tables import TABLES, Table
 from tariffs.common.asking import Asking, odd_day
+from tariffs.common.downloads import download
 from tariffs.common.inputs import posted
 from tariffs.common.voices import as_validation_error, spoken
 from tariffs.engine import Period, Refusal
@@ -116,16 +117,16 @@ class VoucherAdmin(ReadOnly, ScopedAdmin):
         today = timezone.localdate()
         first = vouchers.next_first_day(utility) or add_months(today.replace(day=1), -1)
         month_end = today.replace(day=1) - ONE_DAY
-        usual = Period.through(first, month_end if first <= month_end else max(first, today))
-        form = VoucherForm(posted(request) or {"first_day": first, "last_day": usual.last_day})
+        last = month_end if first <= month_end else max(first, today)
+        form = VoucherForm(posted(request) or {"first_day": first, "last_day": last})
         page: dict[str, Any] = {"template": TABLES, "submit": _("Show"), "subtitle": utility}
         # A large town's sums take a moment, so they wait until they are asked for.
         is_asked = request.method == "POST" or not OVERVIEW.is_kept_for(utility)
         if is_asked and (form.is_valid() or form.non_field_errors()):
             try:
-                proposal = vouchers.propose(utility, form.period)
                 if form.is_valid() and "hand_over" in request.POST:
                     return self._hand_over(request, utility, form.period)
+                proposal = vouchers.propose(utility, form.period)
             except Refusal as refusal:
                 page["warnings"] = [spoken(refusal.messages)]
             else:

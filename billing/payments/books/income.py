@@ -120,14 +120,15 @@ class _Site:
             (income.opening, income.period.start),
             (income.closing, income.period.end),
         ):
+            earned = before(day)
             if billed_on is None:
-                cut.unbilled[account] += before(day)
+                cut.unbilled[account] += earned
             elif billed_on >= day:
-                cut.billed_later[account] += before(day)
+                cut.billed_later[account] += earned
             else:
-                cut.billed_ahead[account] += line.amount - before(day)
+                cut.billed_ahead[account] += line.amount - earned
             is_booked = billed_on is not None and billed_on < day
-            cut.by_charge[account, line.code] += before(day) - line.amount * is_booked
+            cut.by_charge[account, line.code] += earned - line.amount * is_booked
 
     def add_heat(self, days: Period, mwh: Decimal, *, is_estimate: bool) -> None:
         for part, category in self._parts(days):

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from io import BytesIO
 
 from django.db.models import Model
-from django.http import FileResponse
 
 from tariffs.common.admin.tools import link
 from tariffs.common.figures import short_day
@@ -65,7 +63,3 @@ def workbook(tables: Iterable[Table]) -> bytes:
         return ([*map(cell, row)] for row in (table.heads, *table.rows, *table.totals, *notes))
 
     return spreadsheet({spoken(table.title): rows(table) for table in tables}, first_width=48)
-
-
-def download(content: bytes, name: str) -> FileResponse:
-    return FileResponse(BytesIO(content), as_attachment=True, filename=name)

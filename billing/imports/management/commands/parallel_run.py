@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import Any
 
 from django.core.management import CommandError
@@ -11,15 +10,16 @@ from tariffs.engine.money import plain
 from tariffs.models import Utility
 
 
-def _as_json(row: Comparison) -> Iterator[tuple[str, object]]:
+def _as_json(row: Comparison) -> dict[str, object]:
     old = row.old
-    yield from {"customer_no": old.customer.customer_no, "from": str(old.first_day)}.items()
-    yield from {"to": str(old.last_day), "old_total": f"{old.total:.2f}"}.items()
+    given = {
+        "customer_no": old.customer.customer_no,
+        "from": str(old.first_day),
+        "to": str(old.last_day),
+        "old_total": f"{old.total:.2f}",
+    }
     if row.causes:
-        yield "error", " ".join(map(pick, row.causes))
-        return
-    yield from {"total": f"{row.total:.2f}", "vat": f"{row.vat:.2f}"}.items()
-    yield from {"difference": f"{row.difference:.2f}", "remarks": [*map(pick, row.remarks)]}.items()
+        return {**given, "error": " ".join(map(pick, row.causes))}
     lines = [
         {
             "code": line.code,
@@ -31,7 +31,14 @@ def _as_json(row: Comparison) -> Iterator[tuple[str, object]]:
         }
         for line in row.lines
     ]
-    yield "lines", lines
+    return {
+        **given,
+        "total": f"{row.total:.2f}",
+        "vat": f"{row.vat:.2f}",
+        "difference": f"{row.difference:.2f}",
+        "remarks": [*map(pick, row.remarks)],
+        "lines": lines,
+    }
 
 
 class Command(UtilityCommand):
@@ -41,7 +48,7 @@ class Command(UtilityCommand):
         run = parallel_run(utility, timezone.localdate())
         if not run.rows:
             raise CommandError("There is nothing to compare. Run import_old_settlements first.")
-        self.write_json(dict(_as_json(row)) for row in run.differing)
+        self.write_json(map(_as_json, run.differing))
         for agreement, days in run.missing:
             self.stderr.write(
                 f"Not in the old system: {agreement}, {days.start} to {days.last_day}"
