@@ -7,6 +7,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Count
+
 from billing.imports.models import OldSettlement
 from billing.invoicing import runs
 from billing.invoicing.calculation.drafts import frozen_line
@@ -31,7 +33,7 @@ class Comparison:
     old: OldSettlement
     total: Decimal = NOTHING
     vat: Decimal = NOTHING
-    lines: list[DocumentLine] = field(default_factory=list)  # Only kept where it differs.
+    lines: list[DocumentLine] = field(default_factory=list)  # Only kept where it can differ.
     causes: list[Texts] = field(default_factory=list)  # Why it cannot be priced.
     remarks: list[Texts] = field(default_factory=list)
 
@@ -88,6 +90,11 @@ def parallel_run(utility: Utility, today: date) -> ParallelRun:
     days = {day for row in run.rows for day in (row.old.period.start, row.old.period.end)}
     years = sorted({utility.year_of(row.old.first_day) for row in run.rows})
     priced: set[int] = set()
+    with_several = set(
+        utility.customers.alias(count=Count("agreements"))
+        .filter(count__gt=1)
+        .values_list("pk", flat=True)
+    )
     for ids in runs.property_ranges(utility) if run.rows else ():
         dossiers = load_dossiers(utility.properties.filter(pk__range=ids))
         load_readings(context, dossiers, min(days), by_month=False, also=days)
@@ -98,7 +105,8 @@ def parallel_run(utility: Utility, today: date) -> ParallelRun:
                 for r in by_customer[agreement.customer_id]
                 if r.old.site_id in (None, dossier.site.pk)
             ]
-            priced.update(row.old.pk for row in own if _add(context, dossier, tenancy, row))
+            is_alone = agreement.customer_id not in with_several
+            priced.update(r.old.pk for r in own if _add(context, dossier, tenancy, r, is_alone))
             stays = filter(None, (periods.billable(context, dossier, agreement, y) for y in years))
             run.missing += (
                 (agreement, stay)
@@ -111,7 +119,9 @@ def parallel_run(utility: Utility, today: date) -> ParallelRun:
     return run
 
 
-def _add(context: Context, dossier: Dossier, tenancy: Tenancy, row: Comparison) -> bool:
+def _add(
+    context: Context, dossier: Dossier, tenancy: Tenancy, row: Comparison, is_alone: bool
+) -> bool:
     """Whether the tenancy has any of the row's days."""
     try:
         bills = list(_bills(context, dossier, tenancy, row))
@@ -120,7 +130,7 @@ def _add(context: Context, dossier: Dossier, tenancy: Tenancy, row: Comparison) 
         return True
     for bill in bills:
         row.total, row.vat = row.total + bill.total, row.vat + bill.vat
-    if row.difference:
+    if row.difference or not is_alone:  # Another home can still make it differ.
         row.lines += (frozen_line(line) for bill in bills for line in bill.lines)
     return bool(bills)
 

@@ -75,6 +75,16 @@ def test_a_move_and_two_homes_are_priced_by_their_own_days(horsens):
     )
 
 
+def test_a_home_that_the_old_system_forgot_is_shown_beside_the_other(horsens):
+    horsens.customers({}, {"customer_no": 1, "name": "Prøve Kunde 1", "email": ""})
+    horsens.readings(*((f"M{n}", *reading) for n in (1, 2) for reading in READ))
+    horsens.load("old_settlements", [{"Kundenr": 1, **YEAR, "Beløb": "16341.60"}])
+
+    [row] = horsens.run("parallel_run", check=False).rows
+    assert row["difference"] == "16341.60"
+    assert [line["amount"] for line in row["lines"]].count("640.00") == 2
+
+
 def test_staff_see_the_differences(last_year, office):
     with office(last_year, "2023-09-01") as client:
         url = admin_url(OldSettlement, "compare")
